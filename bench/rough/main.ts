@@ -10,6 +10,7 @@ import { KeptResults } from '../support/kept-results.js';
 import { figure, publish, quantiles, type Table } from '../support/report.js';
 import { prepareMap } from '../support/rig.js';
 import { type MissionResult, runMission } from './mission.js';
+import { skidTrials } from './skids.js';
 import { stoppingDistances } from './stopping.js';
 
 const MAPS = [
@@ -32,12 +33,15 @@ const { values } = parseArgs({
     profile: { type: 'string' },
     speed: { type: 'string', default: 'max' },
     stopping: { type: 'boolean' },
+    skids: { type: 'string' },
     write: { type: 'boolean' },
   },
 });
 const page = values.write ? PAGE : undefined;
 
 if (values.stopping) await publish({ stopping: stoppingDistances() }, page);
+else if (values.skids)
+  await publish({ skids: skidTrials(Number(values.skids)) }, page && 'docs/results/safety.md');
 else {
   const results = drive(Number(values.first), Number(values.missions));
   await publish({ missions: tableOf(results) }, page);

@@ -8,6 +8,7 @@ const LEVELS: Partial<Record<string, keyof Log>> = {
   failed: 'warn',
   disconnected: 'warn',
   waiting: 'warn',
+  skidding: 'warn',
 };
 
 /** Copies every event to the log. */

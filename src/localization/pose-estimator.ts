@@ -186,6 +186,12 @@ export class PoseEstimator {
     return { pose, uncertainty: filter.past.uncertainty };
   }
 
+  /** Up to `time`, the robot has moved so many metres that the wheels did not show. The next scan counts for more. */
+  allowForSkid(metres: number, time: number): void {
+    this.filter.advanceTo(time);
+    this.revise(() => this.filter.past.widen(roundUncertainty(metres, 0)));
+  }
+
   /** `leap`: how far off the estimate was allowed to be, where the scan was matched only by a wider search. */
   addScan(scan: Observation, time: number, leap?: Uncertainty): void {
     const { filter, lastScan } = this;

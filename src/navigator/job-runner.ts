@@ -6,6 +6,7 @@ import { chooseLookout } from '../mapping/frontiers.js';
 import { plannerOptionsFor } from '../planning/plan.js';
 import { Planner } from '../planning/planner.js';
 import type { Profile } from '../robot/profile.js';
+import { planNoseFirst } from './nose-first.js';
 import { planLeg } from './plan-leg.js';
 import type { Jobs } from './planning-service.js';
 
@@ -29,7 +30,8 @@ export function createJobRunner(
   const jobs: {
     [Kind in keyof Jobs]: (request: Jobs[Kind]['request'], cancelled?: () => boolean) => Jobs[Kind]['result'];
   } = {
-    leg: (request, cancelled) => planLeg({ planner, profile, zones }, request, cancelled),
+    leg: (request, cancelled) =>
+      (request.noseFirst ? planNoseFirst : planLeg)({ planner, profile, zones }, request, cancelled),
     lookout: (request) => chooseLookout(field, profile.chassis, request),
     locate: (request) => locate({ grid: visible }, request),
   };

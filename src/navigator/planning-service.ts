@@ -16,6 +16,8 @@ export interface LegRequest {
   readonly obstacles: readonly Disc[];
   /** Metres to keep beyond the margin where there is space. With less, the robot slows. Default: 0. */
   readonly room?: number;
+  /** Strafe as little as can be, whatever the heading mode. The answer may be partial. */
+  readonly noseFirst?: boolean;
 }
 
 export interface PlannedLeg {
@@ -25,6 +27,8 @@ export interface PlannedLeg {
   readonly escapeLength?: number;
   /** Where the robot's shape made the heading mode give way: by how many radians at most. */
   readonly yielded?: number;
+  /** It ends short of the waypoint or its heading. The rest is planned once the robot stands there. */
+  readonly isPartial?: boolean;
 }
 
 /** Besides the planner's codes, two for a map that has a way: obstacles close it (`blocked`), or one is on the goal (`goal-occupied`). */

@@ -7,6 +7,7 @@ import { cappedSpeedOf, linearSpeed } from '../motion/twist.js';
 import type { Profile } from '../robot/profile.js';
 import { peakOf, type WheelSpeeds } from '../robot/wheels.js';
 import { NearField } from './near-field.js';
+import { SkidMeter } from './skid-meter.js';
 
 /** Metres that the body keeps from every return, and the share of a small safety margin that this may be. */
 const LEAST_GAP = { metres: 0.015, ofMargin: 0.25 };
@@ -15,7 +16,15 @@ const LEEWAY = 0.003;
 /** Seconds by which the speed limit comes before a veto, so that there is time to brake gently. */
 const FOREWARNING = 0.12;
 /** Seconds without a scan after which the robot must brake, and after which its commands must show that it does. */
-const BLIND = { after: 0.45, braking: 0.65 };
+export const BLIND = { after: 0.45, braking: 0.65 };
+/**
+ * When one diagonal pair of wheels spins, a strafe turns into motion forwards or back. That takes `seconds` and
+ * `unnoticed` metres to be seen and stopped. So with less than `room` metres at either end, the robot strafes
+ * slowly, though never below `leastSpeed` in m/s.
+ */
+const SKID = { room: 0.12, seconds: 0.35, unnoticed: 0.015, leastSpeed: 0.05 };
+/** In m/s. A robot that skids brakes badly too, and spinning faster gains it nothing. */
+const SKIDDING_SPEED = { mild: 0.3, severe: 0.15 };
 /** Metres looked at beyond the longest stop, and between the poses of a sweep. */
 const LOOK = { beyond: 0.6, step: 0.01 };
 
@@ -30,8 +39,8 @@ export interface Command {
 
 export type Veto =
   | { readonly reason: 'lidar-silent' }
-  /** `point` is in the robot's frame. */
-  | { readonly reason: 'obstacle'; readonly point: Point };
+  /** `point` is in the robot's frame. In a `skid`, the command itself would have kept clear of it. */
+  | { readonly reason: 'obstacle' | 'skid'; readonly point: Point };
 
 interface Sweep {
   /** Seconds for which the twist can be held before it takes the body too near `point`. */
@@ -39,6 +48,12 @@ interface Sweep {
   readonly point?: Point;
   /** Metres by which the first tick closes in on what is too near already; undefined if nothing is. */
   readonly closing?: number;
+}
+
+interface Nearby {
+  /** In the robot's frame. */
+  readonly point: Pose;
+  readonly gap: number;
 }
 
 /**
@@ -50,7 +65,9 @@ export class Guard {
   private readonly footprint: Footprint;
   private readonly kinematics: Kinematics;
   private readonly nearField: NearField;
+  private readonly skids: SkidMeter;
   private seenUntil = -Infinity;
+  private seenFrom = ORIGIN;
   private last = { at: -Infinity, peak: 0, limit: Infinity };
   private leewayUsed = 0;
 
@@ -64,12 +81,20 @@ export class Guard {
     this.leastGap = Math.min(LEAST_GAP.metres, LEAST_GAP.ofMargin * chassis.safetyMargin);
     const longestStop = limits.wheelSpeed * (BLIND.after + limits.wheelSpeed / limits.braking / 2);
     this.nearField = new NearField(lidar, chassis.bodyRadius + longestStop + LOOK.beyond);
+    this.skids = new SkidMeter(this.kinematics.turning);
   }
 
-  /** `until` is the time of the scan's last beam. */
-  see(cloud: Cloud, until: number): void {
-    this.nearField.update(cloud, this.odometryAt(cloud.time));
+  /** `until` is the time of the scan's last beam. Returns the metres of skid that it has brought to light. */
+  see(cloud: Cloud, until: number): number {
+    this.seenFrom = this.odometryAt(cloud.time);
+    this.nearField.update(cloud, this.seenFrom);
     this.seenUntil = until;
+    return this.skids.see(cloud, this.seenFrom);
+  }
+
+  /** When wheels last spun in a strafe. */
+  get spunAt(): number {
+    return this.skids.spunAt;
   }
 
   isBlind(now: number): boolean {
@@ -91,28 +116,63 @@ export class Guard {
     if (peak === 0) return undefined;
     if (now - this.seenUntil > BLIND.braking && !isSlowing) return { reason: 'lidar-silent' };
 
-    // Braking evenly covers as much ground as half its time at full speed.
-    const braking = peak / limits.braking / 2;
     const reaction = 2 * COMMAND_PERIOD + delay + motors.lag;
     const early = reaction + FOREWARNING;
     const twist = twistFrom(wheels, this.kinematics);
-    const { clearFor, point, closing } = this.sweep(twist, early + braking, leastGap, now);
-    if (point && clearFor < reaction + braking) return { reason: 'obstacle', point };
+    const skidding = this.skids.skidding(twist);
+    // Braking evenly covers as much ground as half its time at full speed. In a skid, half the wheels brake.
+    const braking = (peak / limits.braking / 2) * (skidding ? 2 : 1);
+    const seconds = early + braking;
+    const travel = Math.max(linearSpeed(twist), linearSpeed(skidding ?? twist)) * seconds;
+    const nearby = this.within(leastGap + Math.max(travel + SKID.unnoticed, SKID.room), now);
+    // A skid may end at any moment, so the robot needs room both ways.
+    const sweeps = [this.sweep(twist, seconds, leastGap, nearby)];
+    if (skidding) sweeps.push(this.sweep(skidding, seconds, leastGap + SKID.unnoticed, nearby));
+    for (const [way, { point, clearFor }] of sweeps.entries())
+      if (point && clearFor < reaction + braking) return { reason: way === 0 ? 'obstacle' : 'skid', point };
 
-    this.leewayUsed = closing === undefined ? 0 : Math.max(0, this.leewayUsed + closing);
-    if (point) {
-      const share = (Math.sqrt(early ** 2 + 4 * braking * clearFor) - early) / (2 * braking);
-      this.last.limit = share * cappedSpeedOf(twist, this.kinematics.turning);
-    }
+    const closing = Math.max(...sweeps.map(({ closing }) => closing ?? -Infinity));
+    this.leewayUsed = Math.max(0, this.leewayUsed + closing);
+    const clearFor = Math.min(...sweeps.map(({ clearFor }) => clearFor));
+    const share = (Math.sqrt(early ** 2 + 4 * braking * clearFor) - early) / (2 * braking);
+    const speed = cappedSpeedOf(twist, this.kinematics.turning);
+    const strafing = this.strafingLimit(leastGap, nearby) / Math.abs(twist.vy);
+    const limit = speed * Math.min(clearFor < Infinity ? share : Infinity, strafing);
+    this.last.limit = Math.min(
+      limit,
+      skidding ? SKIDDING_SPEED[this.skids.isSevere ? 'severe' : 'mild'] : Infinity,
+    );
     return undefined;
   }
 
   /** Whether a twist can be held for `seconds` with `gap` metres to spare. Moving away is always allowed. */
   allows(twist: Twist, seconds: number, gap: number, now: number): boolean {
-    return this.sweep(twist, seconds, gap, now).point === undefined;
+    const nearby = this.within(gap + linearSpeed(twist) * seconds, now);
+    return this.sweep(twist, seconds, gap, nearby).point === undefined;
   }
 
-  private sweep(twist: Twist, seconds: number, leastGap: number, now: number): Sweep {
+  /** In m/s, of the sideways speed alone. */
+  private strafingLimit(leastGap: number, nearby: readonly Nearby[]): number {
+    const metres = Math.min(
+      ...[1, -1].map((vx) => this.sweep({ vx, vy: 0, omega: 0 }, SKID.room, leastGap, nearby).clearFor),
+    );
+    return Math.max(SKID.leastSpeed, (metres - SKID.unnoticed) / SKID.seconds);
+  }
+
+  /** All that the body could come within so many metres of by turning. */
+  private within(metres: number, now: number): Nearby[] {
+    const robot = this.skids.corrected(this.seenFrom, this.odometryAt(now));
+    const reach = this.footprint.outerRadius + metres;
+    const nearby: Nearby[] = [];
+    for (const { x, y } of this.nearField.points) {
+      if ((x - robot.x) ** 2 + (y - robot.y) ** 2 > reach ** 2) continue;
+      const point = relativeTo(robot, { x, y, heading: 0 });
+      nearby.push({ point, gap: gapToPoint(this.footprint, point.x, point.y) });
+    }
+    return nearby;
+  }
+
+  private sweep(twist: Twist, seconds: number, leastGap: number, nearby: readonly Nearby[]): Sweep {
     const { footprint } = this;
     const spin = footprint.kind === 'disc' ? 0 : Math.abs(twist.omega) * footprint.outerRadius;
     const travel = (linearSpeed(twist) + spin) * seconds;
@@ -122,15 +182,11 @@ export class Guard {
       return gapToPoint(footprint, x, y);
     };
 
-    const robot = this.odometryAt(now);
-    const reach = footprint.outerRadius + leastGap + linearSpeed(twist) * seconds;
     const leeway = Math.max(0, LEEWAY - this.leewayUsed);
     let found: Sweep = { clearFor: Infinity };
     let nearest = { gap: leastGap, closing: undefined as number | undefined };
-    for (const { x, y } of this.nearField.points) {
-      if ((x - robot.x) ** 2 + (y - robot.y) ** 2 > reach ** 2) continue;
-      const point = relativeTo(robot, { x, y, heading: 0 });
-      let gap = gapToPoint(footprint, point.x, point.y);
+    for (const { point, gap: gapNow } of nearby) {
+      let gap = gapNow;
       if (gap < nearest.gap) nearest = { gap, closing: gap - gapAfter(COMMAND_PERIOD, point) };
       const allowed = Math.min(leastGap, gap) - leeway - 1e-9;
       // A gap shrinks no faster than the body moves, so most steps can be skipped.

@@ -11,7 +11,7 @@ import type { Disc } from '../planning/plan.js';
 import type { Profile } from '../robot/profile.js';
 import { type Surfaces, unexplainedClusters } from './clusters.js';
 import { Swath } from './free-travel.js';
-import { Guard } from './guard.js';
+import { BLIND, Guard } from './guard.js';
 import { MotionTracker } from './motion-tracker.js';
 import { hasStood, type Mark, ObstacleLayer } from './obstacle-layer.js';
 import { type Driving, ObstacleSpeed } from './obstacle-speed.js';
@@ -52,8 +52,8 @@ export interface Seen {
   readonly obstacles: Float64Array;
 }
 
-/** Seconds without a usable scan before the robot brakes, before that is a fault, and allowed for spinning up. */
-const SILENCE = { brake: 0.45, fault: 1, atStart: 5 };
+/** Seconds without a usable scan that are a fault, and that are allowed for spinning up. */
+const SILENCE = { fault: 1, atStart: 5 };
 /** A turn with fewer returns than this shows a blind sensor, not an empty room. */
 const LEAST_RETURNS = 16;
 const NO_RETURNS = 'it turns but sees nothing, so it is covered or no wall is within its range';
@@ -99,7 +99,8 @@ export class Perception {
     if (scan.ranges.length < LEAST_RETURNS) return undefined;
     const cloud = estimator.cloudOf(scan);
     this.latest = { cloud, arrivedAt: clock.now() };
-    this.guard.see(cloud, scan.times[scan.times.length - 1]);
+    const skidded = this.guard.see(cloud, scan.times[scan.times.length - 1]);
+    if (skidded > 0) estimator.allowForSkid(skidded, cloud.time);
     const odometry = estimator.odometryAt(cloud.time);
     const trusted = this.localizer.update(cloud);
     const pose = trusted ?? estimator.poseAt(cloud.time);
@@ -165,7 +166,7 @@ export class Perception {
   /** The speed in m/s from which the robot can still stop short of everything. 0 while it cannot see. */
   speedLimit(driving: Driving): number {
     const { clock, estimator } = this.parts;
-    if (clock.now() - this.layerUpdatedAt > SILENCE.brake) return 0;
+    if (clock.now() - this.layerUpdatedAt > BLIND.after) return 0;
     return this.speeds.limit(driving, this.layer.marks, estimator.pose?.heading ?? 0, clock.now());
   }
 

@@ -28,7 +28,7 @@ export class Planner {
   private readonly polygon?: PolygonPlanner;
 
   constructor(
-    private readonly field: DistanceField,
+    readonly field: DistanceField,
     { clearance, bodyRadius = clearance, footprint: outline, overlap = 0 }: PlannerOptions,
   ) {
     if (!(clearance >= 0 && clearance < Infinity && bodyRadius >= 0)) {

@@ -1,5 +1,5 @@
 import { fixed } from '../../../base/text.js';
-import { clamp, type Point, type Pose } from '../../../geometry/pose.js';
+import { clamp, type Pose } from '../../../geometry/pose.js';
 import type { Perception } from '../../../perception/perception.js';
 import { STAND_OFF } from '../../../perception/obstacle-speed.js';
 import type { Drive } from './drive.js';
@@ -24,6 +24,7 @@ const HINDRANCES = {
   'no-way': 'obstacles close every way',
   occupied: 'the goal is occupied by something that is not on the map',
   held: 'an obstacle is in the way',
+  skid: 'the wheels skid here',
 };
 export type Hindrance = keyof typeof HINDRANCES;
 
@@ -31,7 +32,7 @@ export type Hindrance = keyof typeof HINDRANCES;
 export class Avoidance {
   /** Why the robot waits, once it has said so. */
   waitingFor?: string;
-  private vetoedAt = -Infinity;
+  private veto?: { readonly at: number; readonly hindrance: Hindrance };
   private nextLook = -Infinity;
   private wait: { seconds: number; until: number; told: boolean } | undefined;
   private lastTick: number | undefined;
@@ -66,10 +67,9 @@ export class Avoidance {
     return clamp((leaveWithin - STAND_OFF - follower.stoppingDistance()) / Math.max(speed, 0.01), 0, most);
   }
 
-  /** The map and the marks did not show it, or the path would not have led there. */
-  wasStoppedBy(point: Point, now: number): void {
-    this.vetoedAt = now;
-    this.perception?.avoid(point);
+  /** The robot was made to brake, and will start anew. */
+  wasHeldBy(hindrance: Hindrance, now: number): void {
+    this.veto = { at: now, hindrance };
   }
 
   foundWay(metres: number): void {
@@ -93,7 +93,7 @@ export class Avoidance {
     const elapsed = now - (this.lastTick ?? now);
     this.lastTick = now;
     if (this.setbacks > SETBACK.most) return `obstacles turned the robot back ${this.setbacks} times`;
-    const hindrance = found ?? (now - this.vetoedAt < VETOED ? 'held' : undefined);
+    const hindrance = found ?? (this.veto && now - this.veto.at < VETOED ? this.veto.hindrance : undefined);
     this.waitingFor = undefined;
     if (!hindrance || isHolding) return undefined;
 
@@ -102,12 +102,17 @@ export class Avoidance {
     wait.seconds += elapsed;
     wait.until = now;
     const why = HINDRANCES[hindrance];
-    if (!wait.told && wait.seconds > (hindrance === 'held' ? WORTH_TELLING : RETRY_SECONDS + 0.2)) {
+    if (
+      !wait.told &&
+      wait.seconds > (['held', 'skid'].includes(hindrance) ? WORTH_TELLING : RETRY_SECONDS + 0.2)
+    ) {
       wait.told = true;
       this.onWaiting(why);
     }
     if (wait.told) this.waitingFor = why;
     if (wait.seconds < this.patienceSeconds) return undefined;
-    return `${why}, still after ${fixed(this.patienceSeconds, 0)} s; ${this.perception?.advice()}`;
+    const advice =
+      hindrance === 'skid' ? 'jog it forwards or back to firmer floor' : this.perception?.advice();
+    return `${why}, still after ${fixed(this.patienceSeconds, 0)} s; ${advice}`;
   }
 }

@@ -12,6 +12,8 @@ import { PathWatch } from '../../../supervision/path-watch.js';
 const CRAWL = 0.02;
 /** Metres by which a path may come nearer to a wall that is too near already. */
 const NEARER = 0.005;
+/** Seconds for which a skid is taken for the cause of a fault. */
+const SPUN_LATELY = 2;
 
 export interface DriveStep {
   readonly wheels: WheelSpeeds;
@@ -37,6 +39,8 @@ export class Drive {
   constructor(
     private readonly context: ActivityContext,
     first: Trajectory,
+    /** It finishes no leg, and nothing is appended to it. */
+    readonly isPartial = false,
   ) {
     const field = (this.field = context.map().field);
     this.follower = new Follower(context.profile, {
@@ -96,7 +100,8 @@ export class Drive {
     const heldByObstacles = !hold && speedLimit < CRAWL;
     const fault = this.watch.check(step, bestPose, now, hold || heldByObstacles);
     if (fault) {
-      raise(fault);
+      const isSpinning = now - (perception?.guard.spunAt ?? -Infinity) < SPUN_LATELY;
+      raise(isSpinning ? { ...fault, what: `${fault.what}, as its wheels spin on this floor` } : fault);
       return {
         wheels: WHEELS_STOPPED,
         legsFinished: 0,
@@ -105,7 +110,7 @@ export class Drive {
         heldByObstacles: false,
       };
     }
-    const legsFinished = step.completed - this.legsCounted;
+    const legsFinished = this.isPartial ? 0 : step.completed - this.legsCounted;
     this.legsCounted = step.completed;
     return { wheels: step.wheels, legsFinished, atRest: step.atRest, arrived: step.arrived, heldByObstacles };
   }

@@ -101,6 +101,10 @@ export class Legs {
     this.planning = { kind: 'due', from: -Infinity, setback: this.setback };
   }
 
+  planNotBefore(time: number): void {
+    if (this.planning.kind === 'due') this.planning = { ...this.planning, from: time };
+  }
+
   isDue(now: number): boolean {
     this.now = now;
     const { planning, polylines } = this;
@@ -108,13 +112,14 @@ export class Legs {
     return planning.kind === 'due' && now >= planning.from && polylines.length < wanted;
   }
 
-  planNext(start: Pose): void {
+  /** `noseFirst` only while no path is being followed. */
+  planNext(start: Pose, noseFirst: boolean): void {
     const { planning, raise } = this.context;
     const { setback } = this;
     const leg = this.done + this.polylines.length;
     if (leg === this.done && this.isOccupied) return this.takeFailure(leg, GOAL_OCCUPIED);
     if (this.context.perception?.partOfRobot()) return this.takeFailure(leg, SEES_ITSELF);
-    const request = legRequest(this.context, start, this.goal, this.waypoint(leg));
+    const request = { ...legRequest(this.context, start, this.goal, this.waypoint(leg)), noseFirst };
     const cancel = planning.submit('leg', request, (outcome) => {
       this.planning = { kind: 'due', from: -Infinity };
       if ('crash' in outcome) raise(plannerCrash(outcome.crash));

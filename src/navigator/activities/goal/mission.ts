@@ -12,11 +12,14 @@ import { arrivalEvent } from './arrival-event.js';
 import { Avoidance, type Hindrance } from './avoidance.js';
 import { Detour } from './detour.js';
 import { Drive, type DriveStep } from './drive.js';
+import { Footing } from './footing.js';
 import { abortEvent, type GoalActivity } from './goal-activity.js';
 import { legRequest, Legs } from './legs.js';
 
 /** The robot drives on for this long while the path that takes over is planned. */
 const TAKEOVER_LEAD_SECONDS = 0.4;
+/** Time to stand and take a fresh scan. Without it, a veto that holds would make the wheels chatter. */
+const SECONDS_AFTER_BRAKING = 0.5;
 const SETTLE_SECONDS = 5;
 /** Time to settle, and for a slow computer to plan. */
 const START_SECONDS = 15;
@@ -41,6 +44,7 @@ export class Mission implements GoalActivity {
   private current: State;
   private readonly legs: Legs;
   private readonly detour: Detour;
+  private readonly footing: Footing;
   private avoidance: Avoidance;
   private legsAnnounced = 0;
   private now = 0;
@@ -62,6 +66,11 @@ export class Mission implements GoalActivity {
       failed: (failure) => this.takeFailure(failure),
     });
     this.detour = new Detour(context, (start) => legRequest(context, start, goal, this.legs.waypoint()));
+    this.footing = new Footing(
+      goal.heading ?? { kind: context.settings.heading },
+      context.perception?.guard,
+      (message) => this.emit('skidding', {}, message),
+    );
     this.avoidance = this.freshAvoidance();
     drive?.cutShort(TAKEOVER_LEAD_SECONDS);
   }
@@ -94,19 +103,22 @@ export class Mission implements GoalActivity {
     const { frame } = this.context.map();
     if (frame !== this.frame || this.current.drive?.needsHardStop(tick)) this.dropDrive();
     this.frame = frame;
+    if (this.footing.isLost(this.current.drive, tick.now)) this.brakeFor('skid');
     const step = this.driveOn(tick);
     this.keepPatience(step?.heldByObstacles ?? false);
     if (this.current.kind === 'ending' && !this.current.drive) {
       this.close(this.current.event);
       return undefined;
     }
-    if (!this.isEnding && this.legs.isDue(tick.now)) this.plan(tick);
+    if (!this.isEnding && this.legs.isDue(tick.now) && !this.current.drive?.isPartial) this.plan(tick);
     return this.current.drive && step?.wheels;
   }
 
   vetoed(veto: Veto): void {
-    if (veto.reason === 'obstacle') this.avoidance.wasStoppedBy(veto.point, this.now);
-    this.dropDrive();
+    if (veto.reason === 'lidar-silent') return this.dropDrive();
+    // The map and the marks did not show it, or the path would not have led there.
+    this.context.perception?.avoid(veto.point);
+    this.brakeFor(veto.reason === 'skid' ? 'skid' : 'held');
   }
 
   pause(): void {
@@ -127,7 +139,7 @@ export class Mission implements GoalActivity {
 
   handOver(): Drive | undefined {
     this.close(this.end({ name: 'cancelled', fields: { reason: 'replaced' } }));
-    return this.current.drive;
+    return this.current.drive?.isPartial ? undefined : this.current.drive;
   }
 
   private get isHolding(): boolean {
@@ -147,7 +159,8 @@ export class Mission implements GoalActivity {
     for (let leg = 0; leg < step.legsFinished && !this.isEnding; leg++) this.finishLeg();
     if (this.isEnding ? step.atRest : step.arrived) {
       this.setDrive(undefined);
-      this.legs.driveEnded();
+      if (drive.isPartial) this.legs.dropPaths();
+      else this.legs.driveEnded();
     } else if (!this.isHolding && !this.legs.isPlanning) {
       this.leaveBlockedPath(drive, step.atRest);
     }
@@ -181,6 +194,12 @@ export class Mission implements GoalActivity {
     this.legs.dropPaths();
   }
 
+  private brakeFor(hindrance: Hindrance): void {
+    this.avoidance.wasHeldBy(hindrance, this.now);
+    this.dropDrive();
+    this.legs.planNotBefore(this.now + SECONDS_AFTER_BRAKING);
+  }
+
   private keepPatience(isHeld: boolean): void {
     const hindrance = SETBACKS[this.legs.setback?.code ?? ''] ?? (isHeld ? 'held' : undefined);
     const message = this.avoidance.keepTime(hindrance, this.isHolding, this.now);
@@ -208,7 +227,7 @@ export class Mission implements GoalActivity {
   private plan({ now, boardIsReady }: Tick): void {
     const start = this.current.drive?.end ?? this.settledPose(boardIsReady);
     this.unsettledSince = start || this.isHolding ? undefined : (this.unsettledSince ?? now);
-    if (start) return this.legs.planNext(start);
+    if (start) return this.legs.planNext(start, !this.current.drive && this.footing.callsForNoseFirst(now));
     if (now - (this.unsettledSince ?? now) < SETTLE_SECONDS) return;
     const message = `the robot or its pose did not come to rest in ${SETTLE_SECONDS} s`;
     this.end({ name: 'failed', fields: { code: 'not-at-rest' }, message });
@@ -224,8 +243,8 @@ export class Mission implements GoalActivity {
   private follow(leg: number, planned: PlannedLeg): void {
     const { drive } = this.current;
     if (drive) drive.append(planned.trajectory);
-    else this.setDrive(new Drive(this.context, planned.trajectory));
-    if (leg === this.legs.done) this.avoidance.foundWay(planned.trajectory.length);
+    else this.setDrive(new Drive(this.context, planned.trajectory, planned.isPartial));
+    if (leg === this.legs.done && !planned.isPartial) this.avoidance.foundWay(planned.trajectory.length);
     this.emit(leg < this.legsAnnounced ? 'replanned' : 'planned', {
       ...this.legs.fields(leg),
       ...legFields(planned),

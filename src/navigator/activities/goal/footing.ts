@@ -1,0 +1,45 @@
+import type { HeadingMode } from '../../../motion/trajectory-request.js';
+import type { Guard } from '../../../perception/guard.js';
+import type { Drive } from './drive.js';
+
+/** Seconds after a skid for which the robot may still be on the patch of floor that caused it. */
+const WARY_SECONDS = 10;
+/** Metres. Over less, a car's manoeuvres would end no nearer than a skid does. */
+const NEARLY_THERE = 0.05;
+
+/** Says when a goal should brake for spinning wheels, and when it should then stop strafing. */
+export class Footing {
+  private drivingSince?: number;
+  private lostAt = -Infinity;
+
+  constructor(
+    private readonly heading: HeadingMode,
+    private readonly guard: Guard | undefined,
+    private readonly tell: (message: string) => void,
+  ) {}
+
+  /** Call it at every tick. What scans still show of the drive before does not count. */
+  isLost(drive: Drive | undefined, now: number): boolean {
+    this.drivingSince = drive && (this.drivingSince ?? now);
+    const remaining = drive?.tracking?.remaining ?? 0;
+    if (this.spunAt <= (this.drivingSince ?? Infinity) || remaining < NEARLY_THERE) return false;
+    if (now - this.lostAt > WARY_SECONDS)
+      this.tell(
+        `the wheels spin in a strafe here, so the robot ${this.mayTurn ? 'goes on nose first' : 'starts anew'}`,
+      );
+    this.lostAt = now;
+    return true;
+  }
+
+  callsForNoseFirst(now: number): boolean {
+    return this.mayTurn && now - this.spunAt < WARY_SECONDS;
+  }
+
+  private get mayTurn(): boolean {
+    return this.heading.kind !== 'hold' && this.heading.kind !== 'face';
+  }
+
+  private get spunAt(): number {
+    return this.guard?.spunAt ?? -Infinity;
+  }
+}
