@@ -4,6 +4,8 @@ import type { Drive } from './drive.js';
 
 /** Seconds after a skid for which the robot may still be on the patch of floor that caused it. */
 const WARY_SECONDS = 10;
+/** In m/s, for a robot that must hold its heading or face something, and so can only strafe on. */
+const CRAWL = 0.12;
 /** Metres. Over less, a car's manoeuvres would end no nearer than a skid does. */
 const NEARLY_THERE = 0.05;
 
@@ -23,12 +25,18 @@ export class Footing {
     this.drivingSince = drive && (this.drivingSince ?? now);
     const remaining = drive?.tracking?.remaining ?? 0;
     if (this.spunAt <= (this.drivingSince ?? Infinity) || remaining < NEARLY_THERE) return false;
-    if (now - this.lostAt > WARY_SECONDS)
-      this.tell(
-        `the wheels spin in a strafe here, so the robot ${this.mayTurn ? 'goes on nose first' : 'starts anew'}`,
-      );
+    const isNews = now - this.lostAt > WARY_SECONDS;
     this.lostAt = now;
-    return true;
+    if (isNews)
+      this.tell(
+        `the wheels spin in a strafe here, so the robot goes on ${this.mayTurn ? 'nose first' : 'slowly'}`,
+      );
+    return isNews || this.mayTurn;
+  }
+
+  /** In m/s. */
+  speedCap(now: number): number {
+    return !this.mayTurn && now - this.lostAt < WARY_SECONDS ? CRAWL : Infinity;
   }
 
   callsForNoseFirst(now: number): boolean {

@@ -155,7 +155,8 @@ export class Mission implements GoalActivity {
   private driveOn(tick: Tick): DriveStep | undefined {
     const { drive } = this.current;
     if (!drive) return undefined;
-    const step = drive.step(tick, this.isHolding);
+    const speedCap = Math.min(tick.speedCap, this.footing.speedCap(tick.now));
+    const step = drive.step({ ...tick, speedCap }, this.isHolding);
     for (let leg = 0; leg < step.legsFinished && !this.isEnding; leg++) this.finishLeg();
     if (this.isEnding ? step.atRest : step.arrived) {
       this.setDrive(undefined);
