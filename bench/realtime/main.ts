@@ -72,23 +72,26 @@ async function turns(): Promise<Table> {
       'Patrol on',
       'Start',
       'First / warm plan',
-      'Ticks, median / 99.9% / worst',
-      'Scans, the same',
-      'Turns under 2 ms',
+      'Turns, median / 99% / worst',
+      'Under 2 ms',
+      'Under 5 ms',
+      'Collections, median / worst',
     ],
   ];
-  const spread = (all?: number[]): string => (all ? `${quantiles(all, [0.5, 0.999, 1], 1)} ms` : '–');
   for (const trial of trials.filter(({ planning }) => !planning)) {
     const { turns, startUp } = await runTrial({ ...trial, seconds, node: values.node, metered: true });
-    const { plan, tick, telemetry, scan } = turns;
-    const all = [...tick, ...telemetry, ...(scan ?? [])];
+    const { plan, tick, telemetry, answer, scan = [], collection = [0] } = turns;
+    const all = [...tick, ...telemetry, ...answer, ...scan];
+    const under = (most: number): string =>
+      `${fixed((100 * all.filter((turn) => turn < most).length) / all.length, 2)}%`;
     table.push([
       trial.name,
       `${fixed(startUp, 1)} s`,
       `${fixed(plan[0], 1)} / ${fixed(quantile(plan.slice(REPEATED_PLANS / 2, REPEATED_PLANS), 0.5), 1)} ms`,
-      spread(tick),
-      spread(scan),
-      `${fixed((100 * all.filter((turn) => turn < 2).length) / all.length, 2)}%`,
+      `${quantiles(all, [0.5, 0.99, 1], 1)} ms`,
+      under(2),
+      under(5),
+      `${quantiles(collection, [0.5, 1], 1)} ms`,
     ]);
   }
   return table;

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
 import type { ByteChannel } from '../../src/base/byte-channel.js';
 import { systemClock } from '../../src/base/clock.js';
 import { packagePath } from '../../src/base/package-path.js';
@@ -23,7 +24,7 @@ import { randomGoal, randomStart } from '../support/trips.js';
 import { latenessOf } from './lateness.js';
 
 const CLOCK_TICKS_PER_SECOND = 100;
-export const REPEATED_PLANS = 20;
+export const REPEATED_PLANS = 12;
 
 export interface Trial {
   readonly mapFile: string;
@@ -47,7 +48,7 @@ export interface TrialResult {
   readonly coreShares: readonly number[];
   readonly peakMegabytes: number;
   readonly plans: number;
-  /** If metered: milliseconds of CPU for each `tick`, `telemetry`, `scan` and `plan`, in order. */
+  /** If metered: milliseconds for each `tick`, `telemetry`, step of a `scan`, `plan`, `answer` and `collection`, in order. */
   readonly turns: Readonly<Record<string, number[]>>;
   /** Seconds of CPU until the board was connected. */
   readonly startUp: number;
@@ -71,8 +72,8 @@ export async function runTrial({
   const folder = mkdtempSync(join(tmpdir(), 'mecanumd-bench-'));
   const at = (name: string): string => join(folder, name);
   const cleanUps: (() => unknown)[] = [() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 })];
-  const launch = (command: string, args: string[]): ChildProcessWithoutNullStreams => {
-    const child = spawn(command, args, { env: { ...process.env, TURN_METER_FILE: at('turns') } });
+  const launch = (command: string, args: string[], env = {}): ChildProcessWithoutNullStreams => {
+    const child = spawn(command, args, { env: { ...process.env, ...env } });
     cleanUps.push(() => child.kill('SIGKILL'));
     return child;
   };
@@ -116,13 +117,23 @@ export async function runTrial({
     open('bare').open({ opened() {}, closed() {}, data: () => ticks.push(clock.now()) });
     launch(process.execPath, ['--import', 'tsx', packagePath('bench/realtime/bare-timer.ts'), at('bare-a')]);
 
-    const daemon = launch(node, [
-      ...(metered ? ['--import', packagePath('bench/realtime/turn-meter.js')] : []),
-      ...[packagePath('dist/cli.js'), 'run', '--motor', at('motor-a')],
-      ...['--socket', at('socket'), '--state-dir', folder],
-      ...(exploring ? [] : ['--map', mapFile, '--pose', `${start.x},${start.y},${toDegrees(start.heading)}`]),
-      ...(lidar ? ['--lidar', at('lidar-a')] : []),
-    ]);
+    // Worker threads drop the command line's flags, but not the environment's.
+    const meter = {
+      NODE_OPTIONS: `--import ${pathToFileURL(packagePath('bench/realtime/turn-meter.js')).href}`,
+      TURN_METER_FILE: at('turns'),
+    };
+    const daemon = launch(
+      node,
+      [
+        ...[packagePath('dist/cli.js'), 'run', '--motor', at('motor-a')],
+        ...['--socket', at('socket'), '--state-dir', folder],
+        ...(exploring
+          ? []
+          : ['--map', mapFile, '--pose', `${start.x},${start.y},${toDegrees(start.heading)}`]),
+        ...(lidar ? ['--lidar', at('lidar-a')] : []),
+      ],
+      metered ? meter : {},
+    );
     await printed(daemon, /event connected/);
     const startUp = cpuSeconds(daemon);
     await sleep(1000);
@@ -194,9 +205,10 @@ async function turnsOf(
   return turns;
 }
 
-/** The same plan again and again, so that the first can be set beside a warm one. */
+/** The same plan again and again, so that the first can be set beside a warm one. Each follows a rest, as the first does. */
 async function repeatPlan(connection: Connection, { x, y }: Point): Promise<void> {
   for (let plan = 0; plan < REPEATED_PLANS; plan++) {
+    await sleep(1000);
     connection.send(`plan ${x} ${y}`);
     for (
       let next = await connection.lines.next();

@@ -1,5 +1,6 @@
 // Loaded into the built daemon with --import. It is plain JavaScript, since a loader would change what it measures.
 import { appendFileSync, openSync, readSync } from 'node:fs';
+import { PerformanceObserver } from 'node:perf_hooks';
 import process from 'node:process';
 import { isMainThread, parentPort } from 'node:worker_threads';
 
@@ -16,12 +17,14 @@ function threadTime() {
 
 if (isMainThread) {
   const { ControlLoop } = await import('../../dist/navigator/control-loop.js');
-  const { Navigator } = await import('../../dist/navigator/navigator.js');
+  const { Stepper } = await import('../../dist/base/stepper.js');
+  const { JobThread } = await import('../../dist/daemon/job-thread.js');
   let lines;
   for (const [kind, prototype, method] of [
     ['tick', ControlLoop.prototype, 'tick'],
     ['telemetry', ControlLoop.prototype, 'takeLinkEvent'],
-    ['scan', Navigator.prototype, 'takeScan'],
+    ['scan', Stepper.prototype, 'step'],
+    ['answer', JobThread.prototype, 'finish'],
   ]) {
     const original = prototype[method];
     prototype[method] = function (argument) {
@@ -30,6 +33,9 @@ if (isMainThread) {
       lines?.push(`${kind} ${threadTime() - began}\n`);
     };
   }
+  new PerformanceObserver((list) => {
+    for (const { duration } of list.getEntries()) lines?.push(`collection ${duration}\n`);
+  }).observe({ entryTypes: ['gc'] });
   // The first signal starts the count, and the second writes it out.
   process.on('SIGUSR2', () => (lines ? appendFileSync(file, `${lines.join('')}end 0\n`) : (lines = [])));
 } else {

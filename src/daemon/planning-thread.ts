@@ -7,7 +7,7 @@ import type { Zone } from '../navigator/site.js';
 import type { Profile } from '../robot/profile.js';
 import { JobThread } from './job-thread.js';
 import type { EncodedMap, LaidOut, Layers, MapAsRead } from './map-jobs.js';
-import type { PlanningRequest } from './planning-worker.js';
+import type { JobMap, PlanningRequest } from './planning-worker.js';
 
 const JOB_DEADLINE_SECONDS = 60;
 
@@ -35,9 +35,10 @@ export class PlanningThread {
     zones: readonly Zone[],
     profile: Profile,
     planner: 'now' | 'first-job',
+    slot: JobMap['slot'] = 'real',
   ): Promise<PlannableMap> {
     const laidOut = await this.run<LaidOut>({ kind: 'lay-out', layers, zones });
-    const map = { ...laidOut, id: ++this.lastMapId, profile };
+    const map = { ...laidOut, id: ++this.lastMapId, profile, slot };
     if (planner === 'now') await this.run({ kind: 'prepare', map });
     return {
       ...laidOut,

@@ -13,6 +13,8 @@ import { encode, type LaidOut, type Layers, layOut, readMap } from './map-jobs.j
 export interface JobMap extends LaidOut {
   readonly id: number;
   readonly profile: Profile;
+  /** A rehearsal's room does not displace the planner of the real map. */
+  readonly slot: 'real' | 'rehearsal';
 }
 
 export type PlanningRequest =
@@ -23,12 +25,14 @@ export type PlanningRequest =
   | { readonly kind: 'prepare'; readonly map: JobMap }
   | { readonly kind: keyof Jobs; readonly map: JobMap; readonly request: Jobs[keyof Jobs]['request'] };
 
-let prepared: { readonly id: number; readonly run: ReturnType<typeof createJobRunner> } | undefined;
+type Runner = ReturnType<typeof createJobRunner>;
 
-function runnerFor({ id, field, visible, profile, speedZones }: JobMap): ReturnType<typeof createJobRunner> {
-  if (prepared?.id !== id)
-    prepared = { id, run: createJobRunner(DistanceField.from(field), visible, profile, speedZones) };
-  return prepared.run;
+const prepared: Partial<Record<JobMap['slot'], { readonly id: number; readonly run: Runner }>> = {};
+
+function runnerFor({ id, slot, field, visible, profile, speedZones }: JobMap): Runner {
+  if (prepared[slot]?.id !== id)
+    prepared[slot] = { id, run: createJobRunner(DistanceField.from(field), visible, profile, speedZones) };
+  return prepared[slot].run;
 }
 
 serveJobs((job: PlanningRequest, cancelled) => {

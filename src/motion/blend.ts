@@ -31,6 +31,7 @@ const SHRINK = 0.7;
 /** Metres over which one list of nearby obstacles serves. */
 const NEIGHBOURHOOD = 0.75;
 const FEWEST_SEGMENTS = 8;
+const PROBED_SEGMENTS = 12;
 
 export interface BlendRequest {
   readonly first: Track;
@@ -111,24 +112,35 @@ function roundedCorner(
   const end = endStation(first);
   const [arrival, departure] = [poseAt(first, end), poseAt(second, 0)];
   const halves = Math.ceil(Math.max(FEWEST_SEGMENTS, (end - leave + enter) / NODE_SPACING) / 2);
-  const corner: Node[] = [];
-  const replaced: Pose[] = [];
-  for (let node = 0; node <= 2 * halves; node++) {
-    const share = node / (2 * halves);
-    const slowing = nodeAt(first, end - (end - leave) * (1 - share) ** 2);
-    const starting = nodeAt(second, enter * share ** 2);
-    replaced.push(slowing, starting);
-    corner.push({
+  const slowingAt = (share: number): number => end - (end - leave) * (1 - share) ** 2;
+  const startingAt = (share: number): number => enter * share ** 2;
+  const cornerAt = (share: number): Node => {
+    const slowing = nodeAt(first, slowingAt(share));
+    const starting = nodeAt(second, startingAt(share));
+    return {
       x: slowing.x + starting.x - departure.x + share * (departure.x - arrival.x),
       y: slowing.y + starting.y - departure.y + share * (departure.y - arrival.y),
       heading: slowing.heading + starting.heading - departure.heading,
       limit: Math.min(slowing.limit, starting.limit),
-    });
-  }
-  if (!corner.some((pose) => distance(pose, arrival) <= JOINT_REACH)) return undefined;
+    };
+  };
+  // Most sizes fail here, and this runs on the control thread: so a few nodes are tried before all are made.
+  if (!sharesOf(PROBED_SEGMENTS).some((share) => distance(cornerAt(share), arrival) <= JOINT_REACH))
+    return undefined;
+  const shares = sharesOf(2 * halves);
+  const corner = shares.map(cornerAt);
   const room = Math.min(...corner.map(roomAt));
-  const had = Math.min(...replaced.map(roomAt));
+  if (room >= ROOM_KEPT) return corner;
+  const had = Math.min(
+    ...shares.map((share) =>
+      Math.min(roomAt(poseAt(first, slowingAt(share))), roomAt(poseAt(second, startingAt(share)))),
+    ),
+  );
   return room >= Math.min(had, Math.max(0, Math.min(ROOM_KEPT, had - ROOM_USED))) ? corner : undefined;
+}
+
+function sharesOf(segments: number): number[] {
+  return Array.from({ length: segments + 1 }, (_, node) => node / segments);
 }
 
 function splice(

@@ -166,7 +166,8 @@ export function posesAlong(track: Track, stepMetres: number, stepRadians: number
 }
 
 export function nodeAt(track: Track, station: number): Required<Node> {
-  return { ...poseAt(track, station), limit: lookUp(track.station, station, track.limit) };
+  const { x, y, heading } = poseAt(track, station);
+  return { x, y, heading, limit: lookUp(track.station, station, track.limit) };
 }
 
 export function endPose(track: Track): Pose {

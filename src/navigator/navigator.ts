@@ -259,8 +259,7 @@ export class Navigator {
   }
 
   takeScan(scan: Scan): void {
-    const seen = this.equipment.perception?.onScan(scan);
-    if (seen) this.parts.report({ type: 'scan', scan, ...seen });
+    this.equipment.perception?.onScan(scan, (seen) => this.parts.report({ type: 'scan', scan, ...seen }));
   }
 
   private equip({ profile, settings, visible }: Setup): Equipment {

@@ -1,4 +1,5 @@
 import type { Clock } from '../base/clock.js';
+import { Stepper } from '../base/stepper.js';
 import { gapToPoint } from '../geometry/footprint.js';
 import { distance, type Point, type Pose, relativeTo, toDegrees, transformPoint } from '../geometry/pose.js';
 import type { Scan } from '../geometry/scan.js';
@@ -79,11 +80,14 @@ export class Perception {
   private latest: { readonly cloud: Cloud; readonly arrivedAt: number } | undefined;
   private layerUpdatedAt = -Infinity;
   private emptyScanAt = -Infinity;
+  private timesForgotten = 0;
+  private readonly stepper: Stepper;
 
   constructor(private readonly parts: PerceptionParts) {
     this.guard = new Guard(parts.profile, (time) => parts.estimator.odometryAt(time));
     this.speeds = new ObstacleSpeed(parts.profile);
     this.localizer = new LidarLocalizer(parts.field.grid, parts.estimator);
+    this.stepper = new Stepper(parts.clock);
     this.startedAt = parts.clock.now();
   }
 
@@ -92,30 +96,39 @@ export class Perception {
     return this.localizer.state.kind !== 'snapping';
   }
 
-  /** Undefined for a scan that shows nothing. */
-  onScan(scan: Scan): Seen | undefined {
+  /** The guard has it at once, and `done` a few turns later. It is not called for a scan that shows nothing. */
+  onScan(scan: Scan, done: (seen: Seen) => void): void {
+    this.stepper.start(this.digest(scan, done));
+  }
+
+  private *digest(scan: Scan, done: (seen: Seen) => void): Generator<void, void> {
     const { profile, estimator, clock } = this.parts;
     this.emptyScanAt = scan.ranges.length < LEAST_RETURNS ? clock.now() : -Infinity;
-    if (scan.ranges.length < LEAST_RETURNS) return undefined;
+    if (scan.ranges.length < LEAST_RETURNS) return;
     const cloud = estimator.cloudOf(scan);
     this.latest = { cloud, arrivedAt: clock.now() };
     const skidded = this.guard.see(cloud, scan.times[scan.times.length - 1]);
-    if (skidded > 0) estimator.allowForSkid(skidded, cloud.time);
     const odometry = estimator.odometryAt(cloud.time);
+    yield;
+
+    if (skidded > 0) estimator.allowForSkid(skidded, cloud.time);
     const trusted = this.localizer.update(cloud);
     const pose = trusted ?? estimator.poseAt(cloud.time);
-    if (!pose) return { cloud, odometry, points: new Float64Array(), obstacles: new Float64Array() };
+    const { timesForgotten } = this;
+    yield;
 
-    const points = placed(cloud, pose);
-    if (trusted) {
-      const sight = (this.sight = new Sight(cloud.time, points, pose, profile.lidar));
+    const points = pose ? placed(cloud, pose) : new Float64Array();
+    if (trusted && timesForgotten === this.timesForgotten) {
+      const sight = (this.sight = new Sight(cloud.time, points, trusted, profile.lidar));
       this.layer.update(
         this.movers.update(unexplainedClusters(sight, this.localizer.surfaces), sight),
         sight,
       );
       this.layerUpdatedAt = clock.now();
     }
-    return { cloud, odometry, points, obstacles: pairs(this.layer.marks) };
+    yield;
+
+    done({ cloud, odometry, points, obstacles: pairs(pose ? this.layer.marks : []) });
   }
 
   useMap(grid: OccupancyGrid): void {
@@ -135,6 +148,7 @@ export class Perception {
 
   /** They were placed by a pose that no longer holds. */
   forgetObstacles(): void {
+    this.timesForgotten++;
     this.movers.clear();
     this.layer.forget(() => true);
     this.avoided = [];

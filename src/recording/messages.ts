@@ -11,7 +11,7 @@ import type { MessageOn } from './format.js';
 
 // Every `time` here is in seconds since 1970.
 
-const MAX_PATH_POSES = 400;
+const MAX_PATH_POSES = 200;
 const MAX_CLOUD_POINTS = 2000;
 
 /** Foxglove's numbers for these. */

@@ -130,6 +130,7 @@ export class PerceivingRobot extends CarriedLidar {
   }
 
   onScan(scan) {
-    this.seen = this.perception.onScan(scan);
+    this.seen = undefined;
+    this.perception.onScan(scan, (seen) => (this.seen = seen));
   }
 }

@@ -66,7 +66,7 @@ export async function warmUp({ profile, settings, hasLidar, planning }: WarmUp):
       0.05 * unit,
     );
   const plain = roomWith(ROOM.boxes);
-  const map = await planning.prepare({ plain, masked: plain }, [], profile, 'now');
+  const map = await planning.prepare({ plain, masked: plain }, [], profile, 'now', 'rehearsal');
 
   const clock = new VirtualClock();
   const link = new StandIn({ ...START, x: START.x * unit, y: START.y * unit }, profile, clock);
