@@ -15,7 +15,8 @@ chassis:
 
 limits:
   wheelSpeed: 0.7
-  wheelAcceleration: 0.5 # older firmware speeds up by at most 1 m/s² and 1 rad/s²
+  wheelAcceleration: 0.5
+  turnAcceleration: 57 # degrees/s²: the older firmware's ramp; newer firmware can take 160
   traction: 2.0
   braking: 2.0 # the daemon makes this ramp, since the board has none
 

@@ -59,7 +59,11 @@ export function runMission(
 
   rig.send(`${gotoCommand(goal)} ${random() < 0.3 ? 'along' : ''}`);
   const duration = Number(rig.runUntilEvent(['planned']).fields.duration);
-  if (!scenario.atStart) rig.run(uniform(random, 0.1, duration - TAIL_SECONDS));
+  if (!scenario.atStart) {
+    rig.run(uniform(random, 0.1, duration - TAIL_SECONDS));
+    // After a skid or a veto it stands for a moment.
+    rig.runUntil(() => rig.status.tracking !== undefined, 5);
+  }
   const trouble = { time: rig.clock.now(), travelled: rig.sim.truth.travelled };
   scenario.inject(rig, random, () => gotoCommand((goal = goalFrom(rig.sim.truth.pose))));
   if (!rig.runUntil(() => rig.status.goal === undefined, 300)) referee.report('the goal never ended');

@@ -5,6 +5,7 @@ import { packagePath } from '../base/package-path.js';
 import { readTextFile } from '../files/text-file.js';
 import { readYamlFile } from '../files/yaml-file.js';
 import { toRadians } from '../geometry/pose.js';
+import { BOARDS } from '../link/boards.js';
 import type { Profile } from '../robot/profile.js';
 import { profileSchema } from './profile-schema.js';
 
@@ -44,12 +45,19 @@ export function loadProfile(nameOrFile = DEFAULT_PROFILE): Profile {
     file,
     profileSchema,
   );
+  const turnAcceleration = limits.turnAcceleration
+    ? toRadians(limits.turnAcceleration)
+    : BOARDS[board ?? 'cbor'].capabilities.turnAcceleration;
   return {
     name: name ?? basename(file, extname(file)),
     ...(board && { board }),
     chassis,
     // Wheels that brake harder than they grip only skid, and every stopping distance would be too short.
-    limits: { ...limits, braking: Math.min(limits.braking ?? 2 * limits.wheelAcceleration, limits.traction) },
+    limits: {
+      ...limits,
+      ...(turnAcceleration && { turnAcceleration }),
+      braking: Math.min(limits.braking ?? 2 * limits.wheelAcceleration, limits.traction),
+    },
     odometry,
     wiring,
     motors,

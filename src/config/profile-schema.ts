@@ -43,6 +43,7 @@ const limits = z
   .strictObject({
     wheelSpeed: quantity(0.05, 5, 'm/s'),
     wheelAcceleration: quantity(0.05, 10, 'm/s²'),
+    turnAcceleration: quantity(10, 10_000, 'degrees/s²').optional(),
     traction: quantity(0.05, 10, 'm/s²').default(2),
     braking: quantity(0.05, 20, 'm/s²').optional(),
   })

@@ -21,6 +21,8 @@ export interface Capabilities {
   readonly estop: boolean;
   /** A command can open its speed loops, which alone stops a motor whose encoder has failed. */
   readonly powerOff: boolean;
+  /** The rad/s² beyond which its firmware may not follow. It is the default of the profile's limit. */
+  readonly turnAcceleration?: number;
   /** Seconds from one report to the next. */
   readonly reportPeriod: number;
   /** Seconds for which it ignores commands after a reset. Every handshake takes this much longer. */

@@ -108,6 +108,8 @@ export class CommandShaper {
     const rate = scaled(plus(twist, this.limited, -1), 1 / seconds);
     if (peakOf(wheelSpeedsFor(rate, this.kinematics)) > JUST_UNDER * this.limits.wheelAcceleration)
       return false;
+    const turnsFaster = rate.omega * twist.omega > 0;
+    if (turnsFaster && Math.abs(rate.omega) > (this.limits.turnAcceleration ?? Infinity)) return false;
     const { vx, vy, omega } = between(this.limited, twist, 0.5);
     return (rate.vx - omega * vy) ** 2 + (rate.vy + omega * vx) ** 2 <= this.traction ** 2;
   }

@@ -12,6 +12,8 @@ const LIMIT_SHARE = 0.97;
 const CORNERING_SHARE = 0.95;
 /** Of the planned braking, what a promise to stop counts on, so that a late start can be made up. */
 const STOPPING_SHARE = 0.88;
+/** The four wheels, and then the turn, as a fifth rim that has no top speed. */
+const AXES = 5;
 
 /**
  * How fast a track can be driven. With v the speed along it, a wheel's rim runs at c·v, where c depends
@@ -24,10 +26,12 @@ export class Dynamics {
   readonly rimSpeed: number;
   readonly rimAcceleration: number;
   private readonly traction: number;
+  /** The radius at which the turn's limit is that of a rim; 0 without one. */
+  private readonly turnRadius: number;
 
-  // The segment last loaded: c and c′ for each wheel, and the same two derivatives of the centre.
-  private readonly gain = new Float64Array(4);
-  private readonly gainSlope = new Float64Array(4);
+  // The segment last loaded: c and c′ for each wheel and for the turn, and the same two derivatives of the centre.
+  private readonly gain = new Float64Array(AXES);
+  private readonly gainSlope = new Float64Array(AXES);
   private readonly centre = { dx: 0, dy: 0, ddx: 0, ddy: 0 };
   private length = 0;
   /** The greatest v² at which the segment can be driven without changing speed. */
@@ -37,6 +41,7 @@ export class Dynamics {
     this.kinematics = kinematicsOf(profile);
     this.rimSpeed = SPEED_SHARE * profile.limits.wheelSpeed;
     this.rimAcceleration = ACCELERATION_SHARE * profile.limits.wheelAcceleration;
+    this.turnRadius = profile.limits.wheelAcceleration / (profile.limits.turnAcceleration ?? Infinity);
     this.traction = ACCELERATION_SHARE * usableTraction(profile);
   }
 
@@ -127,8 +132,9 @@ export class Dynamics {
   private acceleration(speedSquared: number, sign: 1 | -1): number {
     const squared = Math.min(speedSquared, this.steadyLimit);
     let greatest = this.rimAcceleration / SAME_PLACE;
-    for (let wheel = 0; wheel < 4; wheel++) {
+    for (let wheel = 0; wheel < AXES; wheel++) {
       const gain = sign * this.gain[wheel];
+      if (gain === 0) continue;
       const taken = Math.sign(gain) * this.gainSlope[wheel] * squared;
       greatest = Math.min(greatest, (this.rimAcceleration - taken) / Math.abs(gain));
     }
@@ -149,13 +155,13 @@ export class Dynamics {
     this.wheelGains(track, node + 1, gainSlope);
     let steepest = 0;
     let fastest = SAME_PLACE;
-    for (let wheel = 0; wheel < 4; wheel++) {
+    for (let wheel = 0; wheel < AXES; wheel++) {
       const first = gain[wheel];
       const second = gainSlope[wheel];
       gain[wheel] = (first + second) / 2;
       gainSlope[wheel] = (second - first) / length;
       steepest = Math.max(steepest, Math.abs(gainSlope[wheel]));
-      fastest = Math.max(fastest, Math.abs(first), Math.abs(second));
+      if (wheel < 4) fastest = Math.max(fastest, Math.abs(first), Math.abs(second));
     }
     centre.dx = (track.dx[node] + track.dx[node + 1]) / 2;
     centre.dy = (track.dy[node] + track.dy[node + 1]) / 2;
@@ -187,5 +193,6 @@ export class Dynamics {
     gains[1] = forward + lateral + turning;
     gains[2] = forward + lateral - turning;
     gains[3] = forward - lateral + turning;
+    gains[4] = track.dHeading[node] * this.turnRadius;
   }
 }

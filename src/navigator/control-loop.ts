@@ -182,7 +182,11 @@ export class ControlLoop {
     if (!this.running) return undefined;
     const { activity, deadline } = this.running;
     const guard = this.equipment.perception?.guard;
-    const missed = deadline.missed(tick, guard?.isBlind(tick.now) ?? false);
+    const missed = deadline.missed(
+      tick,
+      guard?.isBlind(tick.now) ?? false,
+      this.board.isUp ? undefined : this.board.whyDown,
+    );
     if (missed) return void activity.abort(missed);
 
     const wheels = activity.step(tick);

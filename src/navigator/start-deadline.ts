@@ -21,7 +21,8 @@ export class StartDeadline {
     this.restingSince = undefined;
   }
 
-  missed({ now, boardIsReady }: Tick, isBlind: boolean): Cause | undefined {
+  /** `whyDown`: why there is no session with the board, if there is none. */
+  missed({ now, boardIsReady }: Tick, isBlind: boolean, whyDown?: string): Cause | undefined {
     const { secondsToStart, state } = this.activity;
     const wantsToMove = state === 'planning' || state === 'driving';
     this.unreadySince = boardIsReady || !wantsToMove ? undefined : (this.unreadySince ?? now);
@@ -29,7 +30,7 @@ export class StartDeadline {
     const isLate = now - (this.restingSince ?? now) > secondsToStart;
     if (this.unreadySince !== undefined && (isLate || now - this.unreadySince > BOARD_SECONDS)) {
       const what = 'the motor board does not take commands; check the wire to its RX pin, and type link';
-      return { code: 'board-not-ready', what };
+      return { code: 'board-not-ready', what: whyDown ?? what };
     }
     if (!isLate) return undefined;
     if (isBlind) return { code: 'lidar-silent', what: 'the lidar gives no scans; check that it spins' };

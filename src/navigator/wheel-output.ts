@@ -3,12 +3,14 @@ import type { Profile } from '../robot/profile.js';
 import type { Telemetry } from '../robot/telemetry.js';
 import { type WheelSpeeds, WHEELS_STOPPED } from '../robot/wheels.js';
 import type { Fault } from '../supervision/faults.js';
+import { VeerWatch } from '../supervision/veer-watch.js';
 import { WheelWatch } from '../supervision/wheel-watch.js';
 
 /** The one place that tells the wheels what to do. Between drives the board is sent no drive commands at all. */
 export class WheelOutput {
   commanded: WheelSpeeds = WHEELS_STOPPED;
   private run?: { readonly since: number; readonly watch: WheelWatch };
+  private veers?: VeerWatch;
 
   constructor(private readonly link: MotorLink) {}
 
@@ -22,7 +24,9 @@ export class WheelOutput {
   }
 
   drive(speeds: WheelSpeeds, now: number, profile: Profile): void {
-    this.run ??= { since: now, watch: new WheelWatch(profile, this.link.capabilities.feedback) };
+    const { feedback } = this.link.capabilities;
+    if (!this.run && feedback === 'velocity') this.veers = new VeerWatch(profile);
+    this.run ??= { since: now, watch: new WheelWatch(profile, feedback) };
     this.commanded = speeds;
     this.link.drive(speeds);
   }
@@ -45,6 +49,6 @@ export class WheelOutput {
   }
 
   checkWheels(telemetry: Telemetry): Fault | undefined {
-    return this.run?.watch.check(telemetry);
+    return this.run?.watch.check(telemetry) ?? this.veers?.check(telemetry, this.run !== undefined);
   }
 }

@@ -25,6 +25,8 @@ export const BLIND = { after: 0.45, braking: 0.65 };
 const SKID = { room: 0.12, seconds: 0.35, unnoticed: 0.015, leastSpeed: 0.05 };
 /** In m/s. A robot that skids brakes badly too, and spinning faster gains it nothing. */
 const SKIDDING_SPEED = { mild: 0.3, severe: 0.15 };
+/** Seconds. Beyond them odometry is a guess, and its error is the link's, not the floor's. */
+const STALE_ODOMETRY = 0.06;
 /** Metres looked at beyond the longest stop, and between the poses of a sweep. */
 const LOOK = { beyond: 0.6, step: 0.01 };
 
@@ -84,12 +86,14 @@ export class Guard {
     this.skids = new SkidMeter(this.kinematics.turning);
   }
 
-  /** `until` is the time of the scan's last beam. Returns the metres of skid that it has brought to light. */
-  see(cloud: Cloud, until: number): number {
+  /** `until` and `odometryUntil`: the times of the last beam and report. Returns the metres of a skid that it shows. */
+  see(cloud: Cloud, until: number, odometryUntil: number): number {
     this.seenFrom = this.odometryAt(cloud.time);
     this.nearField.update(cloud, this.seenFrom);
     this.seenUntil = until;
-    return this.skids.see(cloud, this.seenFrom);
+    if (cloud.time - odometryUntil < STALE_ODOMETRY) return this.skids.see(cloud, this.seenFrom);
+    this.skids.skipScan();
+    return 0;
   }
 
   /** When wheels last spun in a strafe. */

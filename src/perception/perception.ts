@@ -107,7 +107,7 @@ export class Perception {
     if (scan.ranges.length < LEAST_RETURNS) return;
     const cloud = estimator.cloudOf(scan);
     this.latest = { cloud, arrivedAt: clock.now() };
-    const skidded = this.guard.see(cloud, scan.times[scan.times.length - 1]);
+    const skidded = this.guard.see(cloud, scan.times[scan.times.length - 1], estimator.time);
     const odometry = estimator.odometryAt(cloud.time);
     yield;
 

@@ -67,6 +67,11 @@ export class SkidMeter {
     return isSkid ? this.sizeOf(unseen) : 0;
   }
 
+  /** The next scan is compared with none before it. */
+  skipScan(): void {
+    this.reference = undefined;
+  }
+
   /** Whether the wheels have lost much of their hold. */
   get isSevere(): boolean {
     const { skid } = this;

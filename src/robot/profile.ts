@@ -37,6 +37,8 @@ export interface Limits {
   readonly wheelSpeed: number;
   /** Of any one rim, m/s². */
   readonly wheelAcceleration: number;
+  /** rad/s², where the board allows less than the rims would. */
+  readonly turnAcceleration?: number;
   /** The body's acceleration in any direction, cornering included, m/s². */
   readonly traction: number;
   /** How hard the board slows the fastest rim when it stops by itself or is told to stop, m/s². */

@@ -49,7 +49,8 @@ export class BoardWatch {
 
   /** Why it is not up, for someone who wants to drive. */
   get whyDown(): string {
-    return this.wakingReason ?? 'the motor board has not answered; try mecanumd doctor';
+    const lost = this.connection.state === 'lost' ? this.connection.reason : undefined;
+    return this.wakingReason ?? lost ?? 'the motor board has not answered; try mecanumd doctor';
   }
 
   get isReady(): boolean {

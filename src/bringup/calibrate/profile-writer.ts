@@ -32,7 +32,14 @@ function fittedPart({ wiring, motors, limits, odometry, lidar }: Profile): Recor
     y: Number(fixed(robotFromSensor.y, 3)),
     heading: Number(fixed(toDegrees(robotFromSensor.heading), 1)),
   };
-  return { wiring, motors, limits, odometry, lidar: { mount, clockwise, rangeScale } };
+  const { wheelSpeed, wheelAcceleration } = limits;
+  return {
+    wiring,
+    motors,
+    limits: { wheelSpeed, wheelAcceleration },
+    odometry,
+    lidar: { mount, clockwise, rangeScale },
+  };
 }
 
 function differences(path: readonly string[], from: unknown, to: unknown): Change[] {

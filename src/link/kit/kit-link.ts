@@ -209,6 +209,7 @@ export class KitLink implements MotorLink {
 
   private takeReport(report: KitReport, arrival: number): void {
     const measured = this.reader.read(report, arrival);
+    if (measured === 'doubted') return;
     if (measured === 'damaged') return this.tally.count('crc');
     if (measured === 'rebooted') return this.takeReboot();
     const seconds = measured.time - (this.newest ?? measured).time;

@@ -11,6 +11,8 @@ const LONGEST_GAP = 0.4;
 const COUNT_SLACK = 0.02;
 /** m/s: no wheel of these kits gets near it, even in the air. */
 const IMPOSSIBLE_SPEED = 4;
+/** From one report to the next, in m/s and rad/s: more than driving does, though a jam or a blow may. */
+const SUDDEN = { speed: 0.35, yawRate: 2 };
 
 export type Measurements = Omit<Telemetry, 'applied' | 'faults'>;
 
@@ -26,6 +28,7 @@ export class ReportReader {
   /** The counts with their fractions, where they are made from speeds. */
   private rolled: PerWheel<number> = WHEELS_STOPPED;
   private wasImpossible = false;
+  private believed?: KitReport;
 
   constructor(
     profile: Profile,
@@ -41,8 +44,14 @@ export class ReportReader {
     this.kinematics = kinematicsOf(profile);
   }
 
-  /** `rebooted`: the counts began anew, and need a new reader. `damaged`: they passed the checksum by chance. */
-  read(report: KitReport, arrival: number): Measurements | 'rebooted' | 'damaged' {
+  /**
+   * `rebooted`: the counts began anew, and need a new reader. `damaged`: they passed the checksum by chance.
+   * `doubted`: that may have happened, and the next report will tell.
+   */
+  read(report: KitReport, arrival: number): Measurements | 'rebooted' | 'damaged' | 'doubted' {
+    const isDoubted = this.believed !== undefined && isSudden(this.believed, report);
+    this.believed = isDoubted ? undefined : report;
+    if (isDoubted) return 'doubted';
     const { previous } = this;
     const { ages } = this.protocol;
     const time = arrival - ages.wheels;
@@ -91,4 +100,15 @@ export class ReportReader {
     if (isRepeated || (jump > expected && fromZero < Math.min(jump / 2, expected))) return 'rebooted';
     return isImpossible ? 'damaged' : undefined;
   }
+}
+
+/** Counts are judged by their jump. Speeds and flags have only a checksum of one byte, which two errors can pass. */
+function isSudden(before: KitReport, { wheels, yawRate = 0, disabledBy }: KitReport): boolean {
+  if (!('speeds' in wheels && 'speeds' in before.wheels)) return false;
+  const { speeds } = before.wheels;
+  return (
+    peakOf(perWheel((wheel) => wheels.speeds[wheel] - speeds[wheel])) > SUDDEN.speed ||
+    Math.abs(yawRate - (before.yawRate ?? 0)) > SUDDEN.yawRate ||
+    disabledBy !== before.disabledBy
+  );
 }

@@ -12,6 +12,8 @@ const capabilities: Capabilities = {
   watchdog: false,
   estop: true,
   powerOff: false,
+  // The older firmware's ramp.
+  turnAcceleration: 1,
   reportPeriod: 0.05,
   wakeSeconds: 10,
 };
