@@ -4,6 +4,7 @@ import { mean } from '../../src/base/statistics.js';
 import { fixed } from '../../src/base/text.js';
 import type { OccupancyGrid } from '../../src/map/grid.js';
 import { loadMap } from '../../src/map/load-map.js';
+import type { Profile } from '../../src/robot/profile.js';
 import { ROUGH_NAMES } from '../../src/sim/rough/roughness.js';
 import { sharedPath } from '../../test/support/shared-data.js';
 import type { Table } from '../support/report.js';
@@ -26,20 +27,23 @@ const PLACES: readonly { name: string; runs: number; plan(): OccupancyGrid }[] =
 ];
 
 /** The places take turns, and each run is printed, so a campaign that is cut short still says something. */
-export function explorations(folder: string, only: string): Table {
+export function explorations(folder: string, only: string, profile?: Profile): Table {
   const places = PLACES.filter(({ name }) => name.includes(only)).map((place) => ({
     ...place,
-    premises: new Premises(place.plan()),
+    premises: new Premises(place.plan(), profile),
     results: [] as Exploration[],
   }));
   for (let seed = 1; places.some(({ runs }) => runs >= seed); seed++) {
-    for (const [index, { name, runs, premises, results }] of places.entries()) {
+    for (const { name, runs, premises, results } of places) {
       if (seed > runs) continue;
       const surface =
         ROUGH_NAMES[(seed + PLACES.findIndex((place) => place.name === name)) % ROUGH_NAMES.length];
       const result = premises.explore(surface, seed, GOALS_EACH);
       results.push(result);
-      writeFileSync(join(folder, `explored-${index}-${seed}.svg`), pictureOf(result, `${name}, ${surface}`));
+      writeFileSync(
+        join(folder, `explored-${name.replaceAll(' ', '-')}-${seed}.svg`),
+        pictureOf(result, `${name}, ${surface}`),
+      );
       const { ending, goals } = result;
       console.error(
         name,

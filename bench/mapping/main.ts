@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { packagePath } from '../../src/base/package-path.js';
+import { loadProfile } from '../../src/config/load-profile.js';
 import { sharedPath } from '../../test/support/shared-data.js';
 import { machine, publish, type Table } from '../support/report.js';
 import { explorations } from './campaign.js';
@@ -9,7 +10,11 @@ import { madeLogs, realLogs } from './offline.js';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { place: { type: 'string', default: '' }, write: { type: 'boolean' } },
+  options: {
+    place: { type: 'string', default: '' },
+    profile: { type: 'string' },
+    write: { type: 'boolean' },
+  },
 });
 
 /** Every map that is made is left here, to be looked at. */
@@ -18,7 +23,7 @@ const PARTS: Record<string, () => Table | Promise<Table>> = {
   logs: () => realLogs(folder),
   scale: () => madeLogs(folder),
   live: () => liveCost(folder),
-  explore: () => explorations(folder, values.place),
+  explore: () => explorations(folder, values.place, loadProfile(values.profile)),
 };
 
 if (!existsSync(sharedPath('maps'))) {

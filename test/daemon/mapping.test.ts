@@ -62,7 +62,7 @@ t.test('from no map to a goal on a saved one', async (t) => {
     const before = floorOf(robot.grid);
     t.match(await home.type('mapping extend'), /^ok barriers painted/);
     t.equal((await home.drive('goto 2 1.4')).name, 'arrived');
-    t.ok(distance(home.sim.truth.pose, { x: 3, y: 2.4 }) < 0.04);
+    t.ok(distance(home.sim.truth.pose, { x: 3, y: 2.4 }) < 0.05, 'within a cell of the stored map');
     t.match(await home.type('mapping save flat'), /^error exists /);
     t.equal((await home.save('flat overwrite')).name, 'map-saved');
     t.ok(floorOf(robot.grid) > before + 0.5);

@@ -171,3 +171,14 @@ t.test('while the robot stands, the few echoes of a dark wall add up', async (t)
   });
   t.match(behindIsSeen, { 0: false, 9: true });
 });
+
+t.test('a scan that still fits is replaced once, not at every visit', async (t) => {
+  const mapper = new Mapper();
+  const lap = [...madeScans(room(LAP), ALL_ROUND)];
+  const changes = [0, 100, 200, 300].map((later) => {
+    if (later > 0) mapper.resumeAt(ORIGIN);
+    const scans = lap.map((scan) => ({ ...scan, cloud: { ...scan.cloud, time: scan.cloud.time + later } }));
+    return run(mapper, scans).steps.filter(({ changed }) => changed).length;
+  });
+  t.ok(changes[1] > 10 && changes[3] < changes[1] / 4, `${changes} scans changed the map`);
+});

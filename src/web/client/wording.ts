@@ -57,6 +57,13 @@ const REFUSALS: Record<string, string> = {
   'no-last-pose': 'The robot has moved since it last knew where it was.',
 };
 
+/** Causes that only the daemon's message names, whatever the code. */
+const MAY_DRIVE_ON = /^switch the robot off/;
+const SKID = {
+  sign: /wheels (spin|skid)/,
+  advice: 'Its wheels spin here. Use Drive to move it forwards or back.',
+};
+
 const STATES: Record<string, string> = {
   connecting: 'No motor board',
   unlocalized: 'Position unknown',
@@ -88,12 +95,17 @@ export function describeFault({ code, message }: { code: string; message: string
   title: string;
   advice: string;
 } {
-  const [title, advice] = FAULTS[code] ?? ['The robot stopped itself', sentence(message)];
+  const [title, usual] = FAULTS[code] ?? ['The robot stopped itself', sentence(message)];
+  const remedy = SKID.sign.test(message) ? SKID.advice : usual;
+  const advice = MAY_DRIVE_ON.test(message)
+    ? `If the robot is still moving, switch it off. ${remedy}`
+    : remedy;
   const [, end, side] = /\b(front|rear)(Left|Right)\b/.exec(message) ?? [];
   return { title: end ? title.replace('A wheel', `The ${end} ${side.toLowerCase()} wheel`) : title, advice };
 }
 
 export function describeRefusal({ code, message = '' }: { code: string; message?: string }): string {
+  if (code === 'blocked' && SKID.sign.test(message)) return SKID.advice;
   return REFUSALS[code] ?? sentence(message.replace(/; usage: .*/, '') || code);
 }
 
@@ -103,6 +115,7 @@ export function describeEvent({ name, fields, message }: LiveEvent, activity = '
   if (name === 'located') return { tone: 'good', text: 'The robot has found itself.' };
   if (name === 'map-saved') return { tone: 'good', text: 'The map is saved.' };
   if (name === 'unsure') return { tone: 'plain', text: 'The robot is growing unsure of where it is.' };
+  if (name === 'skidding') return { tone: 'plain', text: sentence(message ?? name) };
   if (name === 'map-full') return { tone: 'bad', text: 'The map is as large as it can be. Save it now.' };
   if (!/(^|-)failed$/.test(name) || name === 'plan-failed') return undefined;
   if (fields.code in FAULTS || fields.code === 'cancelled') return undefined;
