@@ -14,15 +14,17 @@ const { values: flags } = parseArgs({
   options: {
     /** Trials in each row. */
     count: { type: 'string', default: '25' },
+    /** In place of the reference robot. */
+    profile: { type: 'string' },
     write: { type: 'boolean' },
   },
 });
 
 const grid = loadMap(packagePath('examples/maps/workshop.yaml'));
 const ROWS = [
-  ['Hard floor', ROUGH.hard, loadProfile()],
-  ['Carpet', ROUGH.carpet, loadProfile()],
-  ['Heavy', ROUGH.heavy, loadProfile()],
+  ['Hard floor', ROUGH.hard, loadProfile(flags.profile)],
+  ['Carpet', ROUGH.carpet, loadProfile(flags.profile)],
+  ['Heavy', ROUGH.heavy, loadProfile(flags.profile)],
   ['Oblong, hard floor', ROUGH.hard, oblongProfile()],
 ] as const;
 

@@ -26,9 +26,13 @@ const WEAK_TOLERANCE = {
 /** Seconds. It goes on widening past `loose`, as being 2 cm short on a bad patch of carpet is no cause for a fault. */
 const LONGEST_WIDENING = 4;
 
+export function hasWeakLoops({ motors }: Profile): boolean {
+  return motors.lag > WEAK_FROM;
+}
+
 /** `error` is along the map's axes. */
-export function isNearEnough(error: Pose, secondsSettling: number, { motors }: Profile): boolean {
-  const { tight, loose, seconds } = motors.lag > WEAK_FROM ? WEAK_TOLERANCE : TOLERANCE;
+export function isNearEnough(error: Pose, secondsSettling: number, profile: Profile): boolean {
+  const { tight, loose, seconds } = hasWeakLoops(profile) ? WEAK_TOLERANCE : TOLERANCE;
   const share = Math.min(secondsSettling, LONGEST_WIDENING) / seconds;
   return (
     Math.hypot(error.x, error.y) <= tight.metres + share * (loose.metres - tight.metres) &&

@@ -10,6 +10,8 @@ import type { Fault } from './faults.js';
 const TOLERATED_RATIO = 1.3;
 /** Radians of turn beyond that which are a fault, and the seconds in which they are forgotten. */
 const VEER = { radians: 0.1, memorySeconds: 0.6 };
+/** Seconds. Across a longer gap in the reports, nothing is known of the wheels. */
+const LONGEST_GAP = 0.4;
 /** Below these, in m/s and rad/s, the robot stands. So many seconds of that end the watch. */
 const STILL = { wheels: 0.03, turn: 0.1, seconds: 0.5 };
 
@@ -32,7 +34,7 @@ export class VeerWatch {
     if (!previous || this.stoodFor > STILL.seconds || !profile.odometry.useGyro) return undefined;
     const seconds = telemetry.boardTime - previous.boardTime;
     const rate = ((telemetry.gyroYaw ?? NaN) - (previous.gyroYaw ?? NaN)) / seconds;
-    if (!Number.isFinite(rate)) return undefined;
+    if (!Number.isFinite(rate) || seconds > LONGEST_GAP) return undefined;
 
     const speeds = speedsBetween(previous, telemetry, profile.chassis);
     const isStill = peakOf(speeds) < STILL.wheels && Math.abs(rate) < STILL.turn;

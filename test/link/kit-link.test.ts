@@ -228,13 +228,13 @@ t.test('Wheeltec: after a lost byte the parser does not lock onto the stop', asy
 t.test('Wheeltec: its enable switch latches, and a flat battery is not taken for that', async (t) => {
   const { robot, drive, reports, link } = linkedRobot({ profile: WHEELTEC });
   robot.pressEstop();
-  drive(wheels(0.3), 0.1);
+  drive(wheels(0.3), 0.15);
   robot.pressEstop(false);
   drive(wheels(0.3), 1);
   t.same([reports.at(-1).faults, rimSpeed(robot) < 0.01], [['estop'], true]);
   link.clearFaults();
   robot.setBatteryVolts(9.8);
-  drive(wheels(0.3), 0.1);
+  drive(wheels(0.3), 0.15);
   t.same(reports.at(-1).faults, ['battery']);
 });
 

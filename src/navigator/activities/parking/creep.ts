@@ -8,6 +8,7 @@ import {
   toRadians,
   type Twist,
 } from '../../../geometry/pose.js';
+import { hasWeakLoops } from '../../../motion/arrival.js';
 import { CommandShaper, stepLength } from '../../../motion/command-shaper.js';
 import { type Kinematics, kinematicsOf, wheelSpeedsFor } from '../../../motion/kinematics.js';
 import { steer } from '../../../motion/tracking.js';
@@ -25,6 +26,8 @@ const GAIN = { along: 1.8, across: 3.5 };
 const FUNNEL = { base: 0.008, perMetre: 0.12 };
 /** The tolerance widens with each attempt, so that sticky wheels cannot keep the robot hunting. */
 const TOLERANCE = { metres: 0.0015, radians: toRadians(0.25), widening: 0.5, widest: 3 };
+/** A weak speed loop moves in jumps, so a last correction would bring it no nearer and might touch the dock. */
+const WEAK_FACTOR = 3;
 /** After stopping, the robot may be this many tolerances off. */
 const AT_REST_FACTOR = 1.8;
 /** Seconds of standing before the pose is judged: a few scans. */
@@ -101,9 +104,10 @@ export class Creep {
 
   private isWithin({ x, y, heading }: Pose, factor: number): boolean {
     const scale = factor * Math.min(TOLERANCE.widest, 1 + TOLERANCE.widening * this.attempts);
+    const weakness = hasWeakLoops(this.profile) ? WEAK_FACTOR : 1;
     return (
-      Math.hypot(x, y) <= scale * TOLERANCE.metres &&
-      Math.abs(heading) <= Math.min(scale, TOLERANCE.widest) * TOLERANCE.radians
+      Math.hypot(x, y) <= weakness * scale * TOLERANCE.metres &&
+      Math.abs(heading) <= weakness * Math.min(scale, TOLERANCE.widest) * TOLERANCE.radians
     );
   }
 }
