@@ -57,7 +57,7 @@ for (const profile of [X3, WHEELTEC]) {
     clock.advance(1.5);
     const turned = ((robot.truth.pose.heading - from + 2 * Math.PI) % (2 * Math.PI)) - 0.88 * late;
     const measured = reports.findLast(({ gyroYaw }) => gyroYaw !== undefined).gyroYaw - before.gyroYaw;
-    t.ok(Math.abs(measured - turned) < 0.03, `${measured} rad for ${turned}`);
+    t.ok(Math.abs(measured - turned) < 0.88 * 0.041, `${measured} rad for ${turned}`);
     t.same(
       reports.flatMap(({ faults }) => faults),
       [],
@@ -252,4 +252,20 @@ t.test('reports are dated by their beat, also if it is not quite the nominal one
       `${Math.min(...settled)} to ${Math.max(...settled)} s`,
     );
   }
+});
+
+t.test('ROSMASTER: a question keeps well behind a command, so that jitter does not lose it', async (t) => {
+  const linked = linkedRobot({ profile: X3 });
+  const writes = tap(linked);
+  for (let phase = 0; phase < 7; phase++) {
+    linked.clock.advance(0.003);
+    linked.drive(SPIN, 0.5);
+  }
+  const waits = writes.flatMap(({ bytes, time }, i) =>
+    i > 0 && bytes[3] === 0x50 ? time - writes[i - 1].time : [],
+  );
+  t.ok(
+    waits.length > 30 && Math.min(...waits) > 0.0099,
+    `${waits.length} questions, ${Math.min(...waits)} s`,
+  );
 });

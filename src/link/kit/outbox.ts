@@ -3,11 +3,14 @@ import type { Cancel, Clock } from '../../base/clock.js';
 
 /** Seconds from one frame to the next. The longest takes 2 ms, and a ROSMASTER needs 2 more to act on it. */
 const FRAME_SPACING = 0.004;
+/** A question waits longer. Jitter bunches frames, and several lost questions in a row mean a deaf board. */
+const BEFORE_QUESTION = 0.01;
 
 /** Spaces frames out, for a board that buffers only one. Of those that wait, only the newest of a kind is sent. */
 export class Outbox {
   private readonly waiting: { motion?: Uint8Array; question?: Uint8Array } = {};
   private cancelPause: Cancel | undefined;
+  private sentAt = -Infinity;
 
   constructor(
     private readonly channel: ByteChannel,
@@ -17,7 +20,7 @@ export class Outbox {
 
   send(kind: 'motion' | 'question', frame: Uint8Array): void {
     this.waiting[kind] = frame;
-    if (!this.cancelPause) this.sendNext();
+    this.sendNext();
   }
 
   clear(): void {
@@ -26,17 +29,23 @@ export class Outbox {
   }
 
   private sendNext(): void {
+    this.cancelPause?.();
     const kind = this.waiting.motion ? 'motion' : 'question';
     const frame = this.waiting[kind];
-    this.waiting[kind] = this.cancelPause = undefined;
     if (!frame) return;
+    const now = this.clock.now();
+    const due = this.sentAt + (kind === 'motion' ? FRAME_SPACING : BEFORE_QUESTION);
+    if (now < due - 1e-9) {
+      // What waited through a stall of this process is stale.
+      const resume = (): void =>
+        this.clock.now() - due > 10 * FRAME_SPACING ? this.clear() : this.sendNext();
+      this.cancelPause = this.clock.after(due - now, resume);
+      return;
+    }
+    this.waiting[kind] = undefined;
+    this.sentAt = now;
     this.channel.write(frame);
     this.onSent(kind);
-    const due = this.clock.now() + FRAME_SPACING;
-    this.cancelPause = this.clock.after(FRAME_SPACING, () => {
-      // What waited through a stall of this process is stale.
-      if (this.clock.now() - due > 10 * FRAME_SPACING) this.clear();
-      else this.sendNext();
-    });
+    this.sendNext();
   }
 }
