@@ -110,3 +110,8 @@ export function requiredClearance({ chassis }: Profile): number {
 export function metresPerCount(chassis: Chassis): number {
   return (2 * Math.PI * chassis.wheelRadius) / chassis.countsPerTurn;
 }
+
+/** A loop without feed-forward trails a ramp by `lag`, so it gains full duty from this much missed travel. */
+export function windUpMetres({ motors }: Profile): number {
+  return motors.lag / motors.feedForward;
+}

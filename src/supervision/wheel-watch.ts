@@ -2,7 +2,7 @@ import { fixed } from '../base/text.js';
 import { clamp } from '../geometry/pose.js';
 import type { Capabilities } from '../link/motor-link.js';
 import { kinematicsOf } from '../motion/kinematics.js';
-import { metresPerCount, type Profile } from '../robot/profile.js';
+import { metresPerCount, type Profile, windUpMetres } from '../robot/profile.js';
 import type { Telemetry } from '../robot/telemetry.js';
 import {
   type PerWheel,
@@ -44,8 +44,7 @@ export class WheelWatch {
     private readonly feedback: Capabilities['feedback'] = 'counts',
   ) {
     this.headroom = new Headroom(profile);
-    // A loop without feed-forward trails a ramp by `lag`, so it gains full duty from this much missed travel.
-    const windUp = (DUTY.most * profile.motors.lag) / profile.motors.feedForward;
+    const windUp = DUTY.most * windUpMetres(profile);
     this.symptoms = perWheel((wheel) => new WheelSymptoms(wheel, STALL_SHARE[feedback], windUp));
   }
 

@@ -291,14 +291,17 @@ for (const [name, clockwise, robotFromSensor] of [
 }
 
 t.test("a kit's board is calibrated on the floor only, whichever way its gyro counts", LONG, async (t) => {
-  for (const name of ['rosmaster-x3', 'wheeltec']) {
+  for (const [name, rough, patchiness] of [
+    ['rosmaster-x3', ROUGH.hard, 0.04],
+    ['wheeltec', ROUGH.carpet, 0.1],
+  ]) {
     const truth = loadProfile(name);
-    const options = { room: ROOM, text: readProfileText(name), truth, rough: ROUGH.hard };
+    const options = { room: ROOM, text: readProfileText(name), truth, rough };
     const { error, profile, operator } = await calibrated(t, options);
     t.equal(error, undefined);
-    t.notMatch(operator.transcript, /off the ground/);
+    t.notMatch(operator.transcript, /off the ground|does not count/);
     t.same(profile.motors, truth.motors);
-    near(t, profile.odometry.lateral, calibratedFor(truth, ROUGH.hard).odometry.lateral, 0.04, 'lateral');
+    near(t, profile.odometry.lateral, calibratedFor(truth, rough).odometry.lateral, patchiness, 'lateral');
     near(t, profile.odometry.gyroScale, 1 / 1.015, 0.01, 'gyro scale');
   }
 });

@@ -147,7 +147,7 @@ export class Drivetrain {
       throw new Hiccup(`the link was lost: ${this.interruption}; run \`mecanumd doctor\``);
     const fault = this.latest?.faults[0];
     if (fault === 'estop') throw new JobError('the e-stop is pressed; release it and calibrate again');
-    if (fault) throw new Hiccup(`the board stopped with a ${fault} fault; run \`mecanumd doctor\``);
+    if (fault) throw new Hiccup(`the board stopped with the fault "${fault}"; run \`mecanumd doctor\``);
   }
 
   private handle(event: LinkEvent): void {

@@ -1,6 +1,7 @@
 import { JobError } from '../../base/errors.js';
 import { fixed } from '../../base/text.js';
-import type { Profile } from '../../robot/profile.js';
+import { kinematicsOf, twistFrom } from '../../motion/kinematics.js';
+import { type Profile, windUpMetres } from '../../robot/profile.js';
 import { peakOf, type PerWheel, perWheel, WHEEL_NAMES } from '../../robot/wheels.js';
 import type { Drivetrain, Sample } from './drivetrain.js';
 import { spoken } from './operator.js';
@@ -12,15 +13,14 @@ const ACCELERATION = 0.5;
 const MAX_LAG = 0.06;
 
 /** Rolls each rim through its own distance, all in step, and stops at once if one does not follow. */
-export function roll(
-  wheels: Drivetrain,
-  travel: PerWheel<number>,
-  { limits, motors }: Profile,
-): Promise<Sample[]> {
+export function roll(wheels: Drivetrain, travel: PerWheel<number>, profile: Profile): Promise<Sample[]> {
+  const { limits } = profile;
   const length = peakOf(travel);
   const speed = Math.min(SPEED, limits.wheelSpeed);
-  const acceleration = Math.min(ACCELERATION, limits.wheelAcceleration);
-  const tolerance = MAX_LAG + motors.lag / motors.feedForward;
+  const metresPerRadian = length / Math.abs(twistFrom(travel, kinematicsOf(profile)).omega);
+  const forTurn = (limits.turnAcceleration ?? Infinity) * metresPerRadian;
+  const acceleration = Math.min(ACCELERATION, limits.wheelAcceleration, forTurn);
+  const tolerance = MAX_LAG + windUpMetres(profile);
   let due = 0;
   let lastTurn = 0;
 

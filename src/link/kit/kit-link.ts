@@ -54,7 +54,7 @@ export class KitLink implements MotorLink {
   ) {
     this.protocol = newProtocol(profile);
     this.reader = new ReportReader(profile, this.protocol, capabilities.reportPeriod);
-    this.orders = new WheelOrders(profile.limits.braking);
+    this.orders = new WheelOrders(profile);
     this.reportClock = new ReportClock(capabilities.reportPeriod);
     this.outbox = new Outbox(channel, clock, (kind) => {
       this.tally.framesSent++;
@@ -243,7 +243,7 @@ export class KitLink implements MotorLink {
     if (!greeting.hearReport(this.clock.now()) || identity.state !== 'known') return;
     const rebooted = this.hasRebooted;
     this.state = { name: 'ready' };
-    this.orders = new WheelOrders(this.profile.limits.braking);
+    this.orders = new WheelOrders(this.profile);
     this.hasRebooted = false;
     this.lastReason = undefined;
     this.listener({ type: 'ready', board: identity.board, rebooted });

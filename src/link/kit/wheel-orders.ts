@@ -1,3 +1,4 @@
+import { type Profile, windUpMetres } from '../../robot/profile.js';
 import type { BoardFault, Telemetry } from '../../robot/telemetry.js';
 import { peakOf, perWheel, WHEELS_STOPPED, type WheelSpeeds } from '../../robot/wheels.js';
 
@@ -5,7 +6,7 @@ import { peakOf, perWheel, WHEELS_STOPPED, type WheelSpeeds } from '../../robot/
 const LIFETIME = 0.2;
 /** After a longer pause the guardian may have stopped the wheels, and a ramp must not start them again. */
 const LONGEST_RAMP_PAUSE = 0.15;
-/** No wheel has moved `metres` though this much was asked for over this long: the board is not listening. */
+/** No wheel has moved `metres` though this much, and enough for full duty, was asked for over this long: the board is not listening. */
 const START = { metres: 0.002, askedMetres: 0.15, seconds: 0.5 };
 /** A wheel still turns at `speed` this long after the stop: likewise. */
 const STOP = { speed: 0.08, seconds: 1 };
@@ -31,7 +32,7 @@ export class WheelOrders {
   private state: State = { name: 'stopped', checkAt: Infinity };
   private last: Order = { speeds: WHEELS_STOPPED, sentAt: -Infinity };
 
-  constructor(private readonly braking: number) {}
+  constructor(private readonly profile: Profile) {}
 
   get isStopped(): boolean {
     return this.state.name === 'stopped';
@@ -69,7 +70,7 @@ export class WheelOrders {
     this.expire(now);
     if (this.state.name === 'driving') return undefined;
     const { speeds, sentAt } = this.last;
-    const share = 1 - (this.braking * (now - sentAt)) / peakOf(speeds);
+    const share = 1 - (this.profile.limits.braking * (now - sentAt)) / peakOf(speeds);
     if (!(share > 0) || now - sentAt > LONGEST_RAMP_PAUSE) this.halt(now);
     if (this.isStopped) return WHEELS_STOPPED;
     this.last = { speeds: perWheel((wheel) => speeds[wheel] * share), sentAt: now };
@@ -87,7 +88,8 @@ export class WheelOrders {
     }
     const { run } = state;
     run.rolledMetres += speed * seconds;
-    const isOverdue = run.askedMetres > START.askedMetres && time - run.since > START.seconds;
+    const enough = Math.max(START.askedMetres, windUpMetres(this.profile));
+    const isOverdue = run.askedMetres > enough && time - run.since > START.seconds;
     if (isOverdue && run.rolledMetres < START.metres) this.latch('unresponsive');
   }
 
