@@ -11,7 +11,7 @@ import { Drivetrain } from '../../src/bringup/calibrate/drivetrain.js';
 import { Lookout } from '../../src/bringup/calibrate/lookout.js';
 import { ProfileWriter } from '../../src/bringup/calibrate/profile-writer.js';
 import { loadProfile, profileFile, readProfileText } from '../../src/config/load-profile.js';
-import { distance, ORIGIN, toDegrees, wrapAngle } from '../../src/geometry/pose.js';
+import { compose, distance, ORIGIN, toDegrees, wrapAngle } from '../../src/geometry/pose.js';
 import { defaultBaud, LidarReader } from '../../src/lidar/lidar-reader.js';
 import { createMotorLink } from '../../src/link/boards.js';
 import { DistanceField } from '../../src/map/distance-field.js';
@@ -319,6 +319,21 @@ t.test('with a lidar nothing need be measured, and a drive stops short of a wall
   t.equal(profile.lidar.rangeScale, undefined);
   for (const axis of ['forward', 'lateral', 'turning']) near(t, profile.odometry[axis], 1, 0.005, axis);
   t.ok(robot.truth.leastGap > 0.08, `${robot.truth.leastGap} m from the wall`);
+});
+
+t.test('a strafe that skids is made again, and does not spoil the factor', async (t) => {
+  const before = ({ robot, clock }) => {
+    const stop = every(clock, 0.1, () => {
+      if (robot.truth.velocity.vy < 0.1) return;
+      robot.carryTo(compose(robot.truth.pose, { x: 0.25, y: 0, heading: 0 }));
+      stop();
+    });
+  };
+  const answers = [[/again/, ({ robot }) => void robot.carryTo({ x: 1.5, y: 1.2, heading: 0.3 })]];
+  const { error, profile, operator } = await calibrated(t, { ...byLidar, before, answers });
+  t.equal(error, undefined);
+  t.match(operator.transcript, /does not count: the robot slid off its line/);
+  near(t, profile.odometry.lateral, 1, 0.01, 'lateral');
 });
 
 t.test('a lidar that is silent, or sees only a corridor, says so', async (t) => {

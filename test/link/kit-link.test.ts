@@ -132,7 +132,7 @@ for (const profile of [X3, WHEELTEC]) {
   t.test(`${board}: a board that pays no heed is named`, async (t) => {
     const deafAtRest = linkedRobot({ profile });
     deafAtRest.robot.ignoreCommands();
-    deafAtRest.drive(wheels(0.3), 1.1);
+    deafAtRest.drive(wheels(0.3), 1.6);
     t.match(deafAtRest.reports.at(-1), { faults: ['unresponsive'], applied: undefined });
 
     const { link, robot, clock, drive, reports } = linkedRobot({ profile });

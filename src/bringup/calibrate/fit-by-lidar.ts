@@ -5,7 +5,15 @@ import type { Profile } from '../../robot/profile.js';
 import { attempt, type Drivetrain, Hiccup } from './drivetrain.js';
 import { readLength } from './fit-by-tape.js';
 import { asFactor, type Axis, move, PLAUSIBLE, withFloorFriction, withGyroScale } from './floor-moves.js';
-import { factorFrom, gyroShareFrom, type Leg, measured, mountFrom, sensorMotion } from './lidar-legs.js';
+import {
+  factorFrom,
+  gyroShareFrom,
+  type Leg,
+  measured,
+  metresAstray,
+  mountFrom,
+  sensorMotion,
+} from './lidar-legs.js';
 import type { Lookout } from './lookout.js';
 import { askFor, confirm, type Operator } from './operator.js';
 import { align, type Outline } from './outline.js';
@@ -18,6 +26,8 @@ const FACTORS_TRIED = [1, 0.8, 0.6, 1.15];
 const LEAST_OVERLAP = 0.25;
 /** Metres: kept from everything, more for each metre driven, and the shortest drive that is worth measuring. */
 const ROOM = { gap: 0.1, veering: 0.15, shortest: 0.4 };
+/** The share of a strafe that may go forwards or back. */
+const MOST_ASTRAY = 0.15;
 const RANGE_SCALE = { least: 0.9, most: 1.1 };
 
 export interface LidarFloor {
@@ -167,7 +177,10 @@ class Survey {
         );
       if (!isHeld)
         throw new Hiccup('the lidar sees too little shape here; put the robot in sight of a corner');
-      return { ...made, motion };
+      const leg = { ...made, motion };
+      if (axis === 'vy' && metresAstray(leg, mountFrom(this.legs)) > MOST_ASTRAY * Math.abs(made.counted))
+        throw new Hiccup('the robot slid off its line, as when two wheels spin; put it on a more even spot');
+      return leg;
     });
   }
 

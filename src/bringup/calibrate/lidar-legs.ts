@@ -46,6 +46,11 @@ export function measured({ axis, motion }: Leg, mount: Pose): number {
   return chordOf(motion, invert(mount))[axis === 'vx' ? 'x' : 'y'];
 }
 
+/** How far a strafe went forwards or back. */
+export function metresAstray({ motion }: Leg, mount: Pose): number {
+  return Math.abs(chordOf(motion, invert(mount)).x);
+}
+
 /** True motion over counted motion, by least squares. 1 before any leg on that axis. */
 export function factorFrom(legs: readonly Leg[], axis: Axis): number {
   const mount = mountFrom(legs);
