@@ -1,5 +1,5 @@
 import { type Footprint, footprintOf, gapToPoint } from '../geometry/footprint.js';
-import { advance, ORIGIN, type Point, type Pose, relativeTo, type Twist } from '../geometry/pose.js';
+import { ORIGIN, type Point, type Pose, relativeTo, type Twist } from '../geometry/pose.js';
 import type { Cloud } from '../localization/cloud.js';
 import { COMMAND_PERIOD } from '../motion/command-shaper.js';
 import { type Kinematics, kinematicsOf, twistFrom } from '../motion/kinematics.js';
@@ -8,6 +8,7 @@ import type { Profile } from '../robot/profile.js';
 import { peakOf, type WheelSpeeds } from '../robot/wheels.js';
 import { NearField } from './near-field.js';
 import { SkidMeter } from './skid-meter.js';
+import { type Nearby, type Sweep, sweep } from './sweep.js';
 
 /** Metres that the body keeps from every return, and the share of a small safety margin that this may be. */
 const LEAST_GAP = { metres: 0.015, ofMargin: 0.25 };
@@ -27,8 +28,8 @@ const SKID = { room: 0.12, seconds: 0.35, unnoticed: 0.015, leastSpeed: 0.05 };
 const SKIDDING_SPEED = { mild: 0.3, severe: 0.15 };
 /** Seconds. Beyond them odometry is a guess, and its error is the link's, not the floor's. */
 const STALE_ODOMETRY = 0.06;
-/** Metres looked at beyond the longest stop, and between the poses of a sweep. */
-const LOOK = { beyond: 0.6, step: 0.01 };
+/** Metres looked at beyond the longest stop. */
+const LOOK_BEYOND = 0.6;
 
 export interface Command {
   readonly wheels: WheelSpeeds;
@@ -43,20 +44,6 @@ export type Veto =
   | { readonly reason: 'lidar-silent' }
   /** `point` is in the robot's frame. In a `skid`, the command itself would have kept clear of it. */
   | { readonly reason: 'obstacle' | 'skid'; readonly point: Point };
-
-interface Sweep {
-  /** Seconds for which the twist can be held before it takes the body too near `point`. */
-  readonly clearFor: number;
-  readonly point?: Point;
-  /** Metres by which the first tick closes in on what is too near already; undefined if nothing is. */
-  readonly closing?: number;
-}
-
-interface Nearby {
-  /** In the robot's frame. */
-  readonly point: Pose;
-  readonly gap: number;
-}
 
 /**
  * The last check before the wheels: could the robot still stop short of all that the lidar sees?
@@ -82,7 +69,7 @@ export class Guard {
     this.kinematics = kinematicsOf(profile);
     this.leastGap = Math.min(LEAST_GAP.metres, LEAST_GAP.ofMargin * chassis.safetyMargin);
     const longestStop = limits.wheelSpeed * (BLIND.after + limits.wheelSpeed / limits.braking / 2);
-    this.nearField = new NearField(lidar, chassis.bodyRadius + longestStop + LOOK.beyond);
+    this.nearField = new NearField(lidar, chassis.bodyRadius + longestStop + LOOK_BEYOND);
     this.skids = new SkidMeter(this.kinematics.turning);
   }
 
@@ -177,33 +164,7 @@ export class Guard {
   }
 
   private sweep(twist: Twist, seconds: number, leastGap: number, nearby: readonly Nearby[]): Sweep {
-    const { footprint } = this;
-    const spin = footprint.kind === 'disc' ? 0 : Math.abs(twist.omega) * footprint.outerRadius;
-    const travel = (linearSpeed(twist) + spin) * seconds;
-    const steps = Math.max(2, Math.ceil(travel / LOOK.step));
-    const gapAfter = (time: number, point: Pose): number => {
-      const { x, y } = relativeTo(advance(ORIGIN, twist, time), point);
-      return gapToPoint(footprint, x, y);
-    };
-
     const leeway = Math.max(0, LEEWAY - this.leewayUsed);
-    let found: Sweep = { clearFor: Infinity };
-    let nearest = { gap: leastGap, closing: undefined as number | undefined };
-    for (const { point, gap: gapNow } of nearby) {
-      let gap = gapNow;
-      if (gap < nearest.gap) nearest = { gap, closing: gap - gapAfter(COMMAND_PERIOD, point) };
-      const allowed = Math.min(leastGap, gap) - leeway - 1e-9;
-      // A gap shrinks no faster than the body moves, so most steps can be skipped.
-      for (let step = 0; step < steps;) {
-        step += Math.max(1, Math.floor(((gap - allowed) * steps) / travel));
-        const time = (seconds * step) / steps;
-        if (step > steps || time > found.clearFor) break;
-        gap = gapAfter(time, point);
-        if (gap >= allowed) continue;
-        found = { clearFor: time - seconds / steps, point };
-        break;
-      }
-    }
-    return { ...found, closing: nearest.closing };
+    return sweep(this.footprint, { twist, seconds, leastGap, leeway }, nearby);
   }
 }
