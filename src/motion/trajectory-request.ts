@@ -30,3 +30,8 @@ export function rivalsOfQuick({
 }: Pick<TrajectoryRequest, 'isBlindTowards'>): readonly (typeof FIXED_MODES)[number][] {
   return isBlindTowards ? ['along'] : FIXED_MODES;
 }
+
+/** In the other modes the user has said which way the robot must face on the way. */
+export function mayTurnFreely({ kind }: HeadingMode): boolean {
+  return kind !== 'hold' && kind !== 'face';
+}

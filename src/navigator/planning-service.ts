@@ -16,7 +16,7 @@ export interface LegRequest {
   readonly obstacles: readonly Disc[];
   /** Metres to keep beyond the margin where there is space. With less, the robot slows. Default: 0. */
   readonly room?: number;
-  /** Strafe as little as can be, whatever the heading mode. The answer may be partial. */
+  /** Strafe as little as can be, or in `hold` and `face` not at first. The answer may be partial. */
   readonly noseFirst?: boolean;
 }
 

@@ -70,9 +70,10 @@ t.test('a goal goes on nose first, and still arrives at its heading', async (t) 
   t.ok(Math.abs(Math.cos(sim.truth.pose.heading)) < 0.06);
 });
 
-t.test('one that must hold its heading does, and blames the floor if it gets nowhere', async (t) => {
+t.test('one that must hold its heading rolls off the patch', async (t) => {
   const { sim, events } = strafeAlongWall('hold', 4);
-  t.match(events.find(({ name }) => name === 'skidding').message, /slowly/);
-  t.match(events.at(-1), { name: 'failed', message: /wheels (spin|skid)/ });
+  t.match(events.find(({ name }) => name === 'skidding').message, /rolls clear/);
+  t.equal(events.find(({ name }) => name === 'replanned').fields.length, '0.30');
+  t.equal(events.at(-1).name, 'arrived');
   t.ok(sim.truth.leastGap > 0 && Math.abs(Math.cos(sim.truth.pose.heading)) < 0.1);
 });

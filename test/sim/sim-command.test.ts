@@ -88,6 +88,17 @@ t.test('sim --lidar sees a box that is not on the map', async (t) => {
   t.ok(Math.abs(ahead - 0.4) < 0.05, `${ahead} m`);
 });
 
+t.test('sim --rough has a gyro, and wheels that a small duty does not turn', async (t) => {
+  const motor = await ptyPair(t, scratchFolder(t), 'motor');
+  await startCli(t, ['sim', '--port', motor.b, ...WORLD, '--rough', 'carpet']).stderr.waitFor(/^ready/);
+  const { link, until } = hostOn(t, motor.a);
+  t.ok((await until(({ type }) => type === 'ready')).board.hasGyro);
+  let pushed = 0;
+  const push = ({ faults }) => (faults.length > 0 ? link.clearFaults() : link.duty(wheels(0.15)));
+  const { telemetry } = await until((event) => event.telemetry?.duty.frontLeft > 0.1 && ++pushed > 15, push);
+  t.ok(Math.abs(telemetry.counts.frontLeft) <= 1, `${telemetry.counts.frontLeft} counts`);
+});
+
 t.test('bad input gets one line and exit code 2', async (t) => {
   const folder = scratchFolder(t);
   const port = join(folder, 'port');

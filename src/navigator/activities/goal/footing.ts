@@ -1,4 +1,4 @@
-import type { HeadingMode } from '../../../motion/trajectory-request.js';
+import { type HeadingMode, mayTurnFreely } from '../../../motion/trajectory-request.js';
 import type { Guard } from '../../../perception/guard.js';
 import type { Drive } from './drive.js';
 
@@ -13,6 +13,7 @@ const NEARLY_THERE = 0.05;
 export class Footing {
   private drivingSince?: number;
   private lostAt = -Infinity;
+  private owesRoll = false;
 
   constructor(
     private readonly heading: HeadingMode,
@@ -29,9 +30,10 @@ export class Footing {
     this.lostAt = now;
     if (isNews)
       this.tell(
-        `the wheels spin in a strafe here, so the robot goes on ${this.mayTurn ? 'nose first' : 'slowly'}`,
+        `the wheels spin in a strafe here, so the robot ${this.mayTurn ? 'goes on nose first' : 'rolls clear and goes on slowly'}`,
       );
-    return isNews || this.mayTurn;
+    this.owesRoll = true;
+    return true;
   }
 
   /** In m/s. */
@@ -39,12 +41,15 @@ export class Footing {
     return !this.mayTurn && now - this.lostAt < WARY_SECONDS ? CRAWL : Infinity;
   }
 
+  /** Ask once for each plan from rest. A robot that may not turn rolls only once for each skid. */
   callsForNoseFirst(now: number): boolean {
-    return this.mayTurn && now - this.spunAt < WARY_SECONDS;
+    const { owesRoll } = this;
+    this.owesRoll = false;
+    return this.mayTurn ? now - this.spunAt < WARY_SECONDS : owesRoll;
   }
 
   private get mayTurn(): boolean {
-    return this.heading.kind !== 'hold' && this.heading.kind !== 'face';
+    return mayTurnFreely(this.heading);
   }
 
   private get spunAt(): number {
