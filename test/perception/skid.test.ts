@@ -71,9 +71,13 @@ t.test('a goal goes on nose first, and still arrives at its heading', async (t) 
 });
 
 t.test('one that must hold its heading rolls off the patch', async (t) => {
-  const { sim, events } = strafeAlongWall('hold', 4);
+  const { sim, events } = strafeAlongWall('hold', 3);
   t.match(events.find(({ name }) => name === 'skidding').message, /rolls clear/);
   t.equal(events.find(({ name }) => name === 'replanned').fields.length, '0.30');
   t.equal(events.at(-1).name, 'arrived');
   t.ok(sim.truth.leastGap > 0 && Math.abs(Math.cos(sim.truth.pose.heading)) < 0.1);
+});
+
+t.test('a goal that the floor defeats says so', async (t) => {
+  t.match(strafeAlongWall('hold', 4).events.at(-1), { name: 'failed', message: /wheels (spin|skid)/ });
 });
