@@ -53,10 +53,10 @@ export function planNoseFirst(terrain: Terrain, leg: LegRequest, cancelled?: () 
 function rollFirst(terrain: Terrain, leg: LegRequest, cancelled?: () => boolean): LegResult {
   const { start, waypoint } = leg;
   const towards = relativeTo(start, { ...waypoint, heading: 0 }).x < 0 ? -ROLL : ROLL;
-  for (const metres of [towards, -towards]) {
+  for (const metres of [towards, -towards, towards / 3, -towards / 3]) {
     const straight = { ...leg, waypoint: rolled(start, metres), heading: { kind: 'hold' }, room: 0 } as const;
     const roll = planLeg(terrain, straight, cancelled);
-    if (roll.ok && roll.trajectory.length < 1.1 * ROLL) return { ...roll, isPartial: true };
+    if (roll.ok && roll.trajectory.length < 1.1 * Math.abs(metres)) return { ...roll, isPartial: true };
   }
   return planLeg(terrain, leg, cancelled);
 }

@@ -83,7 +83,8 @@ export class BoardWatch {
 
   /** A wheel that fails changes its speed. If all four have kept theirs, it is the command that they missed. */
   explainWheelFault(fault: Fault | undefined): Fault | undefined {
-    if (fault && this.wheelsAreSteady()) return UNHEEDED;
+    const isByGyro = fault?.fields.turning !== undefined;
+    if (fault && !isByGyro && this.wheelsAreSteady()) return UNHEEDED;
     return fault && !this.link.capabilities.powerOff
       ? { ...fault, what: `${MAY_DRIVE_ON}: ${fault.what}` }
       : fault;

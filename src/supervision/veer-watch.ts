@@ -34,6 +34,7 @@ export class VeerWatch {
     if (!previous || this.stoodFor > STILL.seconds || !profile.odometry.useGyro) return undefined;
     const seconds = telemetry.boardTime - previous.boardTime;
     const rate = ((telemetry.gyroYaw ?? NaN) - (previous.gyroYaw ?? NaN)) / seconds;
+    if (seconds > LONGEST_GAP) this.veer = 0;
     if (!Number.isFinite(rate) || seconds > LONGEST_GAP) return undefined;
 
     const speeds = speedsBetween(previous, telemetry, profile.chassis);

@@ -254,7 +254,7 @@ t.test('reports are dated by their beat, also if it is not quite the nominal one
   }
 });
 
-t.test('ROSMASTER: a question keeps well behind a command, so that jitter does not lose it', async (t) => {
+t.test('ROSMASTER: a question keeps clear of the commands, so that jitter does not lose it', async (t) => {
   const linked = linkedRobot({ profile: X3 });
   const writes = tap(linked);
   for (let phase = 0; phase < 7; phase++) {
@@ -262,10 +262,9 @@ t.test('ROSMASTER: a question keeps well behind a command, so that jitter does n
     linked.drive(SPIN, 0.5);
   }
   const waits = writes.flatMap(({ bytes, time }, i) =>
-    i > 0 && bytes[3] === 0x50 ? time - writes[i - 1].time : [],
+    writes[i - 1] && writes[i + 1] && bytes[3] === 0x50
+      ? [time - writes[i - 1].time, writes[i + 1].time - time]
+      : [],
   );
-  t.ok(
-    waits.length > 30 && Math.min(...waits) > 0.0099,
-    `${waits.length} questions, ${Math.min(...waits)} s`,
-  );
+  t.ok(waits.length > 30 && Math.min(...waits) > 0.009, `${waits.length} questions, ${Math.min(...waits)} s`);
 });

@@ -3,14 +3,18 @@ import type { Cancel, Clock } from '../../base/clock.js';
 
 /** Seconds from one frame to the next. The longest takes 2 ms, and a ROSMASTER needs 2 more to act on it. */
 const FRAME_SPACING = 0.004;
-/** A question waits longer. Jitter bunches frames, and several lost questions in a row mean a deaf board. */
-const BEFORE_QUESTION = 0.01;
+/**
+ * A question goes midway between two commands, or after a pause in them. Jitter bunches frames, and several lost
+ * questions in a row mean a deaf board.
+ */
+const BEFORE_QUESTION = { midway: 0.01, pause: 0.03 };
 
 /** Spaces frames out, for a board that buffers only one. Of those that wait, only the newest of a kind is sent. */
 export class Outbox {
   private readonly waiting: { motion?: Uint8Array; question?: Uint8Array } = {};
   private cancelPause: Cancel | undefined;
   private sentAt = -Infinity;
+  private beforeQuestion = 0;
 
   constructor(
     private readonly channel: ByteChannel,
@@ -19,6 +23,8 @@ export class Outbox {
   ) {}
 
   send(kind: 'motion' | 'question', frame: Uint8Array): void {
+    const { midway, pause } = BEFORE_QUESTION;
+    this.beforeQuestion = kind === 'question' && this.clock.now() > this.sentAt + midway ? pause : midway;
     this.waiting[kind] = frame;
     this.sendNext();
   }
@@ -34,7 +40,7 @@ export class Outbox {
     const frame = this.waiting[kind];
     if (!frame) return;
     const now = this.clock.now();
-    const due = this.sentAt + (kind === 'motion' ? FRAME_SPACING : BEFORE_QUESTION);
+    const due = this.sentAt + (kind === 'motion' ? FRAME_SPACING : this.beforeQuestion);
     if (now < due - 1e-9) {
       // What waited through a stall of this process is stale.
       const resume = (): void =>

@@ -1,5 +1,8 @@
+import { fixed } from '../../../base/text.js';
+import { distance, type Point } from '../../../geometry/pose.js';
 import { type HeadingMode, mayTurnFreely } from '../../../motion/trajectory-request.js';
 import type { Guard } from '../../../perception/guard.js';
+import type { Fault } from '../../../supervision/faults.js';
 import type { Drive } from './drive.js';
 
 /** Seconds after a skid for which the robot may still be on the patch of floor that caused it. */
@@ -8,12 +11,15 @@ const WARY_SECONDS = 10;
 const CRAWL = 0.12;
 /** Metres. Over less, a car's manoeuvres would end no nearer than a skid does. */
 const NEARLY_THERE = 0.05;
+/** After so many skids within so many metres, trying again is only grinding. */
+const STUCK = { skids: 8, metres: 0.05 };
 
 /** Says when a goal should brake for spinning wheels, and when it should then stop strafing. */
 export class Footing {
   private drivingSince?: number;
   private lostAt = -Infinity;
   private owesRoll = false;
+  private spot?: { readonly at: Point; readonly since: number; skids: number };
 
   constructor(
     private readonly heading: HeadingMode,
@@ -34,6 +40,14 @@ export class Footing {
       );
     this.owesRoll = true;
     return true;
+  }
+
+  /** Call it at each loss. Something may be holding the robot. */
+  faultIfStuck(at: Point, now: number): Fault | undefined {
+    if (!this.spot || distance(at, this.spot.at) > STUCK.metres) this.spot = { at, since: now, skids: 0 };
+    if (++this.spot.skids < STUCK.skids) return undefined;
+    const fields = { seconds: fixed(now - this.spot.since, 1) };
+    return { code: 'no-progress', fields, what: 'the wheels spin, and the robot stays where it is' };
   }
 
   /** In m/s. */

@@ -103,7 +103,7 @@ export class Mission implements GoalActivity {
     const { frame } = this.context.map();
     if (frame !== this.frame || this.current.drive?.needsHardStop(tick)) this.dropDrive();
     this.frame = frame;
-    if (this.footing.isLost(this.current.drive, tick.now)) this.brakeFor('skid');
+    if (this.footing.isLost(this.current.drive, tick.now)) this.brakeForSkid();
     const step = this.driveOn(tick);
     this.keepPatience(step?.heldByObstacles ?? false);
     if (this.current.kind === 'ending' && !this.current.drive) {
@@ -193,6 +193,13 @@ export class Mission implements GoalActivity {
   private dropDrive(): void {
     this.setDrive(undefined);
     this.legs.dropPaths();
+  }
+
+  private brakeForSkid(): void {
+    const { estimator, raise } = this.context;
+    this.brakeFor('skid');
+    const fault = estimator.pose && this.footing.faultIfStuck(estimator.pose, this.now);
+    if (fault) raise(fault);
   }
 
   private brakeFor(hindrance: Hindrance): void {
